@@ -1,0 +1,1 @@
+"""The radio model. It knows nothing of solvers, files or studies."""

@@ -1,0 +1,165 @@
+"""The weights that maximise every user's SINR, with no (ap, ap) matrix.
+
+For user k, let Z have a row z_i = |psi_k^H psi_i| sqrt(L q_k) beta_i for each user i whose
+pilot overlaps k's, over the APs that decode k, and let R = diag(1 / (beta eta + 1)).
+In the variable y = u_k z_k (entry by entry) the paper's formula reads
+
+    SINR_k = eta_k (y . z_k)^2 / (sum_{i != k} eta_i (y . z_i)^2 + y^T R^-1 y).
+
+With the Gram matrix G = Z R Z^T and C = (I + G diag(eta))^-1, Woodbury's identity makes the
+best y row k of C Z R. Then y . z_i = (C G)_ki, and SINR_k = eta_k (C G)_kk / C_kk.
+
+Users who share an orthogonal pilot and their decoding APs also share Z, G and C. Any other
+user needs its own: a shared one would let an AP that does not hear it cancel its interferers.
+"""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cellfree._physics.arrays import Floats, Indices
+from cellfree._physics.coupling import Coupling, estimate_quality, unit_columns
+from cellfree._physics.network import Network
+from cellfree._physics.pilots import pilot_groups, pilot_overlap
+
+# Up to this size, plain dot products beat a matrix product, which first repacks its operands.
+SMALL_GROUP = 8
+
+
+class _Stack(NamedTuple):
+    """Pilot groups of one size, which NumPy can treat as one array."""
+
+    users: Indices  # (group, member)
+    z: Floats  # (group, member, ap), a view
+    zr: Floats  # likewise
+    y: Floats  # likewise
+    pairs: Indices  # (group, member, member) positions in a flattened (user, user) matrix
+    identity: Floats
+
+
+class OptimalReceiver:
+    """Optimal weights for one network, adapted again and again to new powers."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._active = network.active
+        self._is_masked = not self._active.all()
+        groups, self._loners = self._partition()
+        # The rows of z and y are users in this order, which keeps each stack contiguous.
+        order = np.array([*itertools.chain(*groups), *self._loners])
+        self._row_of_user = order.argsort()
+        # As one block, the allocator reuses this memory; three would page-fault on every solve.
+        self._z, self._y, self._scratch = np.empty((3, network.users, network.aps))
+        self._z[self._row_of_user] = network.gain.T
+        self._stacks = list(self._build_stacks(groups))
+        self._coherent = np.zeros((network.users, network.users))  # y_k . z_i
+        self._error = np.empty(network.users)  # C_kk
+        if self._loners:
+            self._prepare_loners()
+
+    def adapt(self, power_w: Floats) -> Floats:
+        """Make the weights optimal for these powers, and return the SINRs."""
+        r = 1 / (self._network.gain @ (power_w / self._network.noise_power_w) + 1)
+        for stack in self._stacks:
+            self._adapt_stack(stack, power_w, r)
+        for user in self._loners:
+            self._adapt_loner(user, power_w, r)
+        return power_w * self._coherent.diagonal() / self._error
+
+    def coupling(self) -> Coupling:
+        """The paper's a, b and c for the current weights."""
+        y_squared = np.square(self._y, out=self._scratch)
+        interference = (y_squared @ self._network.gain)[self._row_of_user]
+        interference /= self._network.noise_power_w
+        coherent = self._coherent**2
+        signal = coherent.diagonal().copy()
+        coherent.flat[:: len(signal) + 1] = 0
+        interference += coherent
+        interference /= signal[:, None]
+        noise_w = y_squared @ np.ones(self._network.aps)
+        return Coupling(interference, noise_w[self._row_of_user] / signal)
+
+    def weights(self) -> Floats:
+        """The current (ap, user) weights u, in unit-norm columns."""
+        if self._is_masked:
+            self._scratch.fill(0)
+            np.divide(self._y, self._z, out=self._scratch, where=self._z > 0)
+        else:
+            np.divide(self._y, self._z, out=self._scratch)
+        return unit_columns(self._scratch[self._row_of_user].T)
+
+    def _partition(self) -> tuple[list[list[int]], list[int]]:
+        """Split the users into groups that share one Z, smallest first, and the rest."""
+        groups = pilot_groups(self._network.pilots)
+        if groups is None:
+            return [], list(range(self._network.users))
+        shared, loners = [], []
+        for group in groups:
+            if self._is_masked and (self._active[:, group].T != self._active[:, group[0]]).any():
+                loners += group
+            else:
+                shared.append(group)
+        return sorted(shared, key=len), loners
+
+    def _scale(self, contaminated_gain: Floats) -> Floats:
+        """The factor sqrt(L q) / noise that turns gains into rows of Z."""
+        scale = estimate_quality(self._network, contaminated_gain)
+        scale *= self._network.antennas / self._network.noise_power_w**2
+        return np.sqrt(scale, out=scale)
+
+    def _build_stacks(self, groups: list[list[int]]) -> Iterator[_Stack]:
+        rows = slice(0, 0)
+        for size, same_size in itertools.groupby(groups, key=len):
+            users = np.array(list(same_size))
+            rows = slice(rows.stop, rows.stop + users.size)
+            shape = (*users.shape, self._network.aps)
+            z, y = self._z[rows].reshape(shape), self._y[rows].reshape(shape)
+            zr = self._scratch[: users.size].reshape(shape)
+            z *= self._scale(z.sum(axis=1, keepdims=True))
+            if self._is_masked:
+                z *= self._active.T[users[:, :1]]
+            pairs = users[:, :, None] * self._network.users + users[:, None, :]
+            yield _Stack(users, z, zr, y, pairs, np.eye(size))
+
+    def _adapt_stack(self, stack: _Stack, power_w: Floats, r: Floats) -> None:
+        size = len(stack.identity)
+        if size == 1:
+            # A pilot of one's own leaves nothing to cancel, and y's scale is free: take C = 1.
+            np.multiply(stack.z, r, out=stack.y)
+            self._coherent.put(stack.pairs, np.vecdot(stack.y, stack.z))
+            self._error[stack.users] = 1
+            return
+        zr = np.multiply(stack.z, r, out=stack.zr)
+        gram = (
+            np.vecdot(zr[:, :, None], stack.z[:, None]) if size <= SMALL_GROUP else zr @ stack.z.mT
+        )
+        c = np.linalg.inv(stack.identity + gram * power_w[stack.users][:, None, :])
+        np.matmul(c, zr, out=stack.y)
+        self._coherent.put(stack.pairs, c @ gram)
+        self._error[stack.users] = c.diagonal(axis1=1, axis2=2)
+
+    def _prepare_loners(self) -> None:
+        self._gain_by_user = np.ascontiguousarray(self._network.gain.T)
+        overlap = pilot_overlap(self._network.pilots)
+        self._pilot_product = np.sqrt(overlap)
+        self._loner_scale = self._scale(overlap @ self._gain_by_user) * self._active.T
+        rows = self._row_of_user[self._loners]
+        self._z[rows] *= self._loner_scale[self._loners]
+        self._y[rows] = 0
+
+    def _adapt_loner(self, user: int, power_w: Floats, r: Floats) -> None:
+        # Z is rebuilt on every call: keeping one per user would multiply the memory.
+        (overlapping,) = self._pilot_product[user].nonzero()
+        (aps,) = self._loner_scale[user].nonzero()
+        z = self._gain_by_user[overlapping[:, None], aps] * self._loner_scale[user, aps]
+        z *= self._pilot_product[user, overlapping, None]
+        zr = z * r[aps]
+        gram = zr @ z.T
+        own = overlapping.searchsorted(user)
+        identity = np.eye(len(overlapping))
+        c = np.linalg.solve(identity + power_w[overlapping, None] * gram, identity[own])
+        self._y[self._row_of_user[user], aps] = c @ zr
+        self._coherent[user, overlapping] = c @ gram
+        self._error[user] = c[own]
