@@ -1,0 +1,1 @@
+"""Max-min power control. It knows nothing of files or studies."""

@@ -1,0 +1,128 @@
+"""Algorithm 2: alternate between the receiver and a power method."""
+
+import warnings
+
+import numpy as np
+
+from cellfree._physics.arrays import Floats, choice
+from cellfree._physics.network import Network, checked_network
+from cellfree._physics.receiver import RECEIVERS, Receiver
+from cellfree._solvers.options import Options
+from cellfree._solvers.power import METHODS
+from cellfree._solvers.power.step import PowerControl, StepFailedError
+from cellfree._solvers.solution import ConvergenceWarning, Solution
+
+# Keeps the bound a bound in floating point.
+ROUNDING_MARGIN = 1 + 1e-12
+
+
+def solve(
+    network: Network,
+    method: str = "exact",
+    weights: str = "optimal",
+    *,
+    tolerance: float = Options.tolerance,
+    gap_tolerance: float = Options.gap_tolerance,
+    max_rounds: int = Options.max_rounds,
+    max_iterations: int = Options.max_iterations,
+    tau: float = Options.tau,
+    step_size: float = Options.step_size,
+    gp_solver: str = Options.gp_solver,
+) -> Solution:
+    """Maximise the lowest spectral efficiency (SE) over powers and weights.
+
+    Parameters
+    ----------
+    network : Network
+    method : {"exact", "apg", "apg-fixed", "gp", "bisection", "full-power"}
+    weights : {"optimal", "equal"}
+    tolerance : float
+        All but ``exact`` stop when a round changes the min SE by less than this many
+        bit/s/Hz. Below 1 bit/s/Hz it is a relative change.
+    gap_tolerance : float
+        ``exact`` stops when its min SINR is proven to be this close to the optimum.
+    max_rounds : int
+        Most rounds of a power step and a receiver step.
+    max_iterations : int
+        Most gradient steps per round, for ``apg`` and ``apg-fixed``.
+    tau, step_size : float
+        The smoothness and step of ``apg-fixed``.
+    gp_solver : str
+        The CVXPY solver of ``gp``.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the method diverges or runs out of rounds. The solution is then its best
+        feasible point, with ``converged=False``.
+    """
+    checked_network(network)
+    method = choice("method", method, METHODS)
+    options = Options(
+        tolerance, gap_tolerance, max_rounds, max_iterations, tau, step_size, gp_solver
+    )
+    control = METHODS[method](network.power_cap_w, options)
+    search = _Search(network, RECEIVERS[choice("weights", weights, RECEIVERS)](network), control)
+    try:
+        search.run()
+    except StepFailedError as failure:
+        solution = search.solution(method, converged=False)
+        warnings.warn(
+            f"{method} did not converge: {failure}. "
+            f"Its best point has a proven gap of {solution.gap:.2g}.",
+            ConvergenceWarning,
+            stacklevel=2,
+        )
+        return solution
+    return search.solution(method, converged=True)
+
+
+class _Search:
+    """The alternation, with the best point and the tightest bound that it has seen."""
+
+    def __init__(self, network: Network, receiver: Receiver, control: PowerControl) -> None:
+        self._network = network
+        self._receiver = receiver
+        self._control = control
+        self._history: list[float] = []
+        self._upper_bound = np.inf
+        self._best_min_sinr = -np.inf
+        self._visit(control.start(network))
+
+    def run(self) -> None:
+        max_rounds = self._control.options.max_rounds
+        for _ in range(max_rounds):
+            power_w, settled = self._control.improve(self._receiver.coupling(), self._power_w)
+            self._visit(np.minimum(power_w, self._control.cap_w))
+            gap = self._upper_bound / self._best_min_sinr - 1
+            if settled and self._control.is_done(self._history[-1], self._history[-2], gap):
+                return
+        raise StepFailedError(f"it reached max_rounds={max_rounds}")
+
+    def solution(self, method: str, converged: bool) -> Solution:
+        if self._power_w is not self._best_power_w:
+            self._receiver.adapt(self._best_power_w)
+        return Solution(
+            power_w=self._best_power_w,
+            sinr=self._best_sinr,
+            se=self._network.spectral_efficiency(self._best_sinr),
+            weights=self._receiver.weights(),
+            sinr_upper_bound=self._upper_bound,
+            converged=converged,
+            history=np.array(self._history),
+            method=method,
+        )
+
+    def _visit(self, power_w: Floats) -> None:
+        self._power_w = power_w
+        sinr = self._receiver.adapt(power_w)
+        min_sinr = float(sinr.min())
+        if not min_sinr > 0:
+            raise StepFailedError("a user's power fell to zero")
+        self._history.append(float(self._network.spectral_efficiency(min_sinr)))
+        if min_sinr >= self._best_min_sinr:
+            self._best_min_sinr, self._best_power_w, self._best_sinr = min_sinr, power_w, sinr
+        # With a user at its cap, the optimum is at most the highest SINR. Scaling all powers
+        # up to get there raises no SINR by more than the same factor.
+        headroom = (self._control.cap_w / power_w).min()
+        self._upper_bound = min(self._upper_bound, float(sinr.max() * headroom * ROUNDING_MARGIN))

@@ -1,0 +1,12 @@
+"""No power control: the baseline that every method starts from."""
+
+from cellfree._physics.arrays import Floats
+from cellfree._physics.coupling import Coupling
+from cellfree._solvers.power.step import PowerControl, Step
+
+
+class FullPower(PowerControl):
+    reads = ()
+
+    def improve(self, coupling: Coupling, power_w: Floats) -> Step:
+        return Step(self.cap_w)

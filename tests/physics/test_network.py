@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import cellfree
+
+GAIN = np.array([[1e-10, 2e-10, 0], [3e-10, 1e-11, 5e-12]])
+
+
+def with_entry(value):
+    gain = GAIN.astype(type(value))
+    gain[1, 2] = value
+    return gain
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"gain": with_entry(-1.0)}, "gain of AP 1, user 2 is -1"),
+        ({"gain": with_entry(np.nan)}, "gain of AP 1, user 2 is nan"),
+        ({"gain": with_entry(np.inf)}, "gain of AP 1, user 2 is inf"),
+        ({"gain": with_entry(0.0)}, "no AP hears user 2"),
+        ({"gain": with_entry(1j)}, "power gains"),
+        ({"gain": with_entry(1e-80)}, "user 2 has an SNR of -685 dB"),
+        ({"gain": [1e-10, 1e-10]}, "gain must be a non-empty"),
+        ({"gain": [[1e-10], [1e-10, 1e-10]]}, "gain must be an array"),
+        ({"gain": [["a"]]}, "gain must hold numbers"),
+        ({"gain": np.ma.masked_equal(GAIN, 0)}, "gain has masked"),
+        ({"pilots": [0, 20, 1]}, "user 1 has pilot 20"),
+        ({"pilots": [0, 1, -1]}, "user 2 has pilot -1"),
+        ({"pilots": [0, 1.5, 1]}, "user 1 has pilot 1.5"),
+        ({"pilots": [0, 1]}, "pilots must be 3 indices"),
+        ({"pilots": np.ones((2, 3))}, "user 0 has norm 1.41"),
+        ({"pilots": np.eye(3), "pilot_length": 4}, r"\(4, 3\) matrix"),
+        ({"pilot_length": 200}, r"pilot_length \(200\) must be below coherence_length"),
+        ({"antennas": 0}, "antennas must be a whole number"),
+        ({"antennas": True}, "antennas must be a whole number"),
+        ({"max_power_w": [0.1, 0, 0.1]}, "max_power_w of user 1"),
+        ({"noise_power_w": "low"}, "noise_power_w must be"),
+        ({"split_power": "no"}, "split_power must be"),
+        ({"serving": [[1, 1, 1], [1, 1, 0]]}, "serving: user 2"),
+        ({"serving": [[1, 1, 1], [1, 2, 1]]}, "serving of AP 1, user 1"),
+        ({"serving": np.ones((3, 2))}, "serving must have the shape"),
+    ],
+)
+def test_errors_name_the_argument_and_the_place(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        cellfree.Network(**{"gain": GAIN} | arguments)
+
+
+def test_a_network_cannot_change_under_its_user():
+    gain = GAIN.copy()
+    network = cellfree.Network(gain)
+    gain[:] = 0
+    assert_array_equal(network.gain, GAIN)
+    with pytest.raises(ValueError, match="read-only"):
+        network.gain[0, 0] = -1
+    with pytest.raises(AttributeError):
+        network.antennas = 0
+
+
+def test_defaults():
+    network = cellfree.Network(GAIN, antennas=4)
+    assert_allclose(network.noise_power_w, 6.36241e-13, rtol=1e-6)
+    assert_allclose(network.power_cap_w, 0.05)
+    assert_allclose(cellfree.Network(GAIN, antennas=4, split_power=False).power_cap_w, 0.2)
+    assert_allclose(network.spectral_efficiency(3), 1.8)
+
+
+def test_strongest_aps():
+    assert_array_equal(cellfree.strongest_aps(GAIN, 1), [[0, 1, 0], [1, 0, 1]])
+    assert cellfree.strongest_aps(GAIN, 5).all()
+    assert_array_equal(cellfree.random_network(20, 5, serving_aps=3).serving.sum(axis=0), 3)
+
+
+def test_default_pilots_are_unshared_while_they_last():
+    pilots = cellfree.random_network(10, 500, seed=1).pilots
+    assert_array_equal(pilots[:20], np.arange(20))
+    assert set(pilots[20:]) == set(range(20))
+
+
+def test_random_pilots_can_collide_from_the_start():
+    assert len(set(cellfree.assign_pilots(np.ones((1, 20)), 20, "random"))) < 20
+
+
+def test_greedy_pilots_avoid_the_neighbours():
+    # Users 0 and 2 are near the first AP, users 1 and 3 near the second.
+    gain = np.array([[9, 1, 8, 1], [1, 9, 1, 8]]) * 1e-10
+    assert_array_equal(cellfree.assign_pilots(gain, 2, "greedy"), [0, 1, 1, 0])
+
+
+def test_greedy_pilots_spread_out_when_nobody_interferes():
+    assert_array_equal(np.bincount(cellfree.assign_pilots(np.eye(9), 3, "greedy")), 3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"antenas": 2}, "did you mean 'antennas'"),
+        ({"seed": -1}, "seed must be"),
+        ({"propagation": "urban"}, "propagation must be one of"),
+        ({"pilots": [0, 1], "pilot_assignment": "greedy"}, "not both"),
+    ],
+)
+def test_random_network_errors(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        cellfree.random_network(5, 2, **arguments)

@@ -1,0 +1,43 @@
+"""Networks for tests: those with known answers, and awkward random ones."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+import cellfree
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT / "tests" / "data"
+MUNICH = ROOT / "examples" / "munich.csv"
+EXPECTED = json.loads((DATA / "reference" / "expected.json").read_text())
+
+
+def reference(name):
+    path = MUNICH if name == "munich" else DATA / "reference" / f"{name}.csv"
+    settings = {key: EXPECTED[name][key] for key in ("antennas", "pilot_length", "pilots")}
+    return cellfree.Network(np.loadtxt(path, delimiter=","), **settings)
+
+
+def having(key):
+    return [name for name, expected in EXPECTED.items() if key in expected]
+
+
+def awkward(seed):
+    """Gains over many decades, with blocked links, masks, any pilot rule and unequal caps."""
+    rng = np.random.default_rng(seed)
+    aps, users, pilot_length = rng.integers(1, [25, 12, 6])
+    decades = rng.uniform(-13, -8) + rng.normal(size=(aps, users)) + rng.normal(size=users)
+    heard, serving = rng.random((2, aps, users)) < rng.choice([0.3, 1], size=(2, 1, 1))
+    home = rng.integers(aps, size=users), np.arange(users)
+    heard[home] = serving[home] = True
+    gain = 10**decades * heard
+    rule = rng.choice(["default", "random", "greedy", "non-orthogonal"])
+    return cellfree.Network(
+        gain,
+        pilots=cellfree.assign_pilots(gain, pilot_length, rule, seed=seed),
+        pilot_length=pilot_length,
+        antennas=rng.choice([1, 4]),
+        max_power_w=10 ** rng.uniform(-2, 0, users) if seed % 2 else 0.2,
+        serving=serving,
+    )
