@@ -97,7 +97,7 @@ class OptimalReceiver:
             return [], list(range(self._network.users))
         shared, loners = [], []
         for group in groups:
-            if self._is_masked and (self._active[:, group].T != self._active[:, group[0]]).any():
+            if self._is_masked and (self._active[:, group[0]] != self._active[:, group].T).any():
                 loners += group
             else:
                 shared.append(group)
