@@ -1,0 +1,1 @@
+"""Figures that fit an IEEE column."""

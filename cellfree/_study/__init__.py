@@ -1,0 +1,1 @@
+"""Studies: their config, their stored results and what follows from those."""

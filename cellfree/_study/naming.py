@@ -1,0 +1,89 @@
+"""Words for the scenarios of a dataset, as legends and tables show them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import xarray as xr
+
+from cellfree._study.results import setting_unit
+
+TAU = "\N{GREEK SMALL LETTER TAU}"
+AXIS_TITLES = {
+    "aps": "APs",
+    "users": "Users",
+    "antennas": "Antennas per AP",
+    "serving_aps": "Serving APs per user",
+    "tau": f"Smoothness {TAU}",
+}
+PHRASES = {
+    "aps": "{} APs",
+    "users": "{} users",
+    "antennas": "{} antennas",
+    "serving_aps": "{} serving APs",
+    "weights": "{} weights",
+    "pilot_assignment": "{} pilots",
+    "propagation": "{}",
+    "gain_file": "{}",
+    "tau": f"{TAU} = {{}}",
+}
+SPECIAL_PHRASES = {
+    ("antennas", "1"): "1 antenna",
+    ("serving_aps", "nan"): "all APs serving",
+    ("split_power", "True"): "cap divided",
+    ("split_power", "False"): "cap undivided",
+}
+
+
+def axis_title(setting: str) -> str:
+    if setting in AXIS_TITLES:
+        return AXIS_TITLES[setting]
+    words, unit = _words_and_unit(setting)
+    return words.capitalize() + (f" ({unit})" if unit else "")
+
+
+def value_text(value: Any) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def scenario_names(dataset: xr.Dataset, along: str | None = None) -> list[str]:
+    """Each scenario's label, plus the settings that set it apart from others of that label.
+
+    Scenarios that differ only `along` one setting get the same name: they are one curve.
+    Settings that merely follow that one are then left out too.
+    """
+    settings = {
+        str(name): [value_text(value) for value in coordinate.to_numpy().tolist()]
+        for name, coordinate in dataset.coords.items()
+        if coordinate.dims == ("scenario",) and name != "scenario"
+    }
+    labels = settings.pop("label")
+    positions = settings.pop(along) if along else [""] * len(labels)
+    names = {}
+    for label in set(labels):
+        members = [index for index, other in enumerate(labels) if other == label]
+        telling = [name for name in settings if _sets_apart(settings[name], positions, members)]
+        for index in members:
+            phrases = [_phrase(name, settings[name][index]) for name in telling]
+            names[index] = ", ".join(filter(None, [label, *phrases]))
+    return [names[index] for index in range(len(labels))]
+
+
+def _sets_apart(values: Sequence[str], positions: Sequence[str], members: list[int]) -> bool:
+    pairs = {(positions[index], values[index]) for index in members}
+    return len(pairs) > len({positions[index] for index in members})
+
+
+def _phrase(setting: str, value: str) -> str:
+    if (setting, value) in SPECIAL_PHRASES:
+        return SPECIAL_PHRASES[setting, value]
+    if setting in PHRASES:
+        return PHRASES[setting].format(value)
+    words, unit = _words_and_unit(setting)
+    return f"default {words}" if value in ("nan", "null") else f"{words} {value} {unit}".rstrip()
+
+
+def _words_and_unit(setting: str) -> tuple[str, str]:
+    unit = setting_unit(setting)
+    if unit == "1":
+        return setting.replace("_", " "), ""
+    return setting.removesuffix(f"_{unit.lower()}").replace("_", " "), unit

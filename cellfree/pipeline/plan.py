@@ -1,0 +1,189 @@
+"""From a config to the inputs, parameters and resources of every job."""
+
+import csv
+import os
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from cellfree._atomic import PathLike
+from cellfree._limits import MAX_JOBS
+from cellfree._study import fingerprint
+from cellfree._study.config import ConfigError, merged, read_yaml, validated
+from cellfree._study.schema import Config
+from cellfree.pipeline import _resources
+from cellfree.pipeline._experiment import PlannedExperiment
+from cellfree.pipeline._recipes import NETWORK
+from cellfree.pipeline.job import Task
+
+_CLAIM_EXPERIMENTS = ("runtime", "cdf", "antennas", "power-cap")
+
+
+class Job(NamedTuple):
+    """Snakemake re-runs a job when its `task` changes, so that holds only what the job reads."""
+
+    inputs: list[str]
+    task: Task
+    megabytes: int
+    minutes: int
+
+
+class Study:
+    """A validated config. Its job methods take the wildcards of the matching rule."""
+
+    def __init__(self, content: Mapping[str, Any]) -> None:
+        self._config = validated(Config, content)
+        self._experiments: dict[str, PlannedExperiment] = {}
+        jobs = 0
+        for name in self._config.experiments:
+            self._experiments[name] = PlannedExperiment(self._config, name)
+            jobs += self._experiments[name].job_count
+            if jobs > MAX_JOBS:
+                raise ConfigError(
+                    f"experiments.{name} brings the study to {jobs:,} jobs, and the limit is "
+                    f"{MAX_JOBS:,}; raise batch_size"
+                )
+
+    def names(self, optional: bool | None = None) -> list[str]:
+        entries = self._config.experiments
+        return [name for name in entries if optional in (None, entries[name].optional)]
+
+    def outputs(self, *names: str) -> list[str]:
+        """The final files of these experiments."""
+        paths = []
+        for name in names:
+            paths += [f"results/{name}.{suffix}" for suffix in ("nc", "csv")]
+            paths += [f"figures/{name}.{suffix}" for suffix in ("pdf", "png")]
+            if self._experiments[name].entry.figure == "runtime":
+                paths += [f"results/{name}.table.{suffix}" for suffix in ("csv", "tex")]
+        return paths
+
+    def channels(self, experiment: str, folder: str, start: str, stop: str) -> Job:
+        resolved, recipe = self._experiments[experiment].by_folder[folder]
+        task = _batch_task(experiment, resolved.description(), start, stop, "channels")
+        count = int(stop) - int(start)
+        needs = _resources.of_channels(resolved.scenario, count, resolved.stored_realizations)
+        return Job(recipe.files, task | {"source": recipe.settings}, *needs)
+
+    def optimize(self, experiment: str, folder: str, start: str, stop: str) -> Job:
+        """The first input is the batch of channels."""
+        resolved, recipe = self._experiments[experiment].by_folder[folder]
+        options = dict(recipe.settings["solver"])
+        method = options.pop("method")
+        scenario = f"{resolved.description(*NETWORK, *options)}, method {method}"
+        task = _batch_task(experiment, scenario, start, stop, "channels", "optimize")
+        channels = f"{_batch_folder(experiment, resolved.channels.folder)}/{start}-{stop}.npy"
+        needs = _resources.of_solutions(resolved.scenario, method, int(stop) - int(start))
+        return Job([channels, *recipe.files], task | {"problem": recipe.settings}, *needs)
+
+    def aggregate(self, experiment: str) -> Job:
+        planned = self._experiments[experiment]
+        folders = [[_batch_folder(experiment, r.folder) for r in row] for row in planned.grid]
+        batches = [(batch.start, f"{batch.start}-{batch.stop}.npz") for batch in planned.batches]
+        distinct_folders = dict.fromkeys(folder for row in folders for folder in row)
+        inputs = [f"{folder}/{name}" for folder in distinct_folders for _, name in batches]
+        task = {
+            "experiment": experiment,
+            "seed": self._config.seed,
+            "scenarios": [dict(scenario) for scenario in planned.scenarios],
+            "varied": planned.varied,
+            "methods": planned.entry.methods,
+            "realizations": planned.realizations,
+            "keeps_history": planned.entry.figure == "convergence",
+            "folders": folders,
+            "batches": batches,
+            "code": _code("channels", "optimize", "aggregate"),
+        }
+        batch_bytes = self._dataset_bytes(experiment) / len(inputs)
+        return Job(inputs, task, *_resources.needs(4 * batch_bytes, 0.05 * len(inputs)))
+
+    def figure(self, experiment: str) -> Job:
+        planned = self._experiments[experiment]
+        task = {
+            "kind": planned.entry.figure,
+            "x": planned.x,
+            "title": planned.entry.title,
+            "style": dict(self._config.style),
+        }
+        return self._reader_of([experiment], task | {"code": _code("figure")})
+
+    def table(self, experiment: str) -> Job:
+        task = {"x": self._experiments[experiment].x, "code": _code("table")}
+        return self._reader_of([experiment], task)
+
+    def claims(self) -> Job:
+        names = [name for name in _CLAIM_EXPERIMENTS if name in self._experiments]
+        return self._reader_of(names, {"code": _code("claims")})
+
+    def caption(self, experiment: str) -> str:
+        return self._experiments[experiment].entry.caption or f"The experiment {experiment}."
+
+    def unconverged_warnings(self) -> list[str]:
+        """A line for each finished experiment in which some solve did not converge."""
+        warnings = []
+        for name in self._experiments:
+            if (summary := Path(f"results/{name}.csv")).exists():
+                rows = list(csv.DictReader(summary.read_text("utf-8-sig").splitlines(True)))
+                failed, total = (
+                    sum(int(row.get(column) or 0) for row in rows)
+                    for column in ("unconverged", "realizations")
+                )
+                if failed:
+                    warnings.append(
+                        f"WARNING: {failed} of {total} solves in experiment {name} did not "
+                        f"converge. They are kept, with converged = False; see {summary}."
+                    )
+        return warnings
+
+    def _reader_of(self, experiments: list[str], task: Task) -> Job:
+        size = sum(map(self._dataset_bytes, experiments))
+        inputs = [f"results/{name}.nc" for name in experiments]
+        return Job(inputs, task, *_resources.needs(5 * size, size / 1e6))
+
+    def _dataset_bytes(self, experiment: str) -> int:
+        planned = self._experiments[experiment]
+        users = max(scenario.users or 0 for scenario in planned.scenarios)
+        solves = len(planned.scenarios) * len(planned.entry.methods) * planned.realizations
+        return 8 * solves * (3 * users + 6)
+
+
+def load_study(path: PathLike, overrides: Mapping[str, Any], replace: bool = False) -> Study:
+    """Plan the config at `path`, or exit with a one-line reason.
+
+    `overrides` is what Snakemake got from --config and --configfile. It is merged into the
+    file's content, or with `replace` used alone.
+    """
+    path = Path(path)
+    skips_file = overrides and (replace or not path.exists())
+    try:
+        study = Study(merged({} if skips_file else read_yaml(path), overrides))
+    except ConfigError as error:
+        sys.exit(f"Error in {'the config' if overrides else path}: {error}")
+    _share_package_with_jobs()
+    return study
+
+
+def _share_package_with_jobs() -> None:
+    """In a checkout, jobs must run the code that was fingerprinted and not an installed copy."""
+    root = fingerprint.PACKAGE.parent
+    if (root / "Snakefile").exists():
+        search_path = filter(None, [str(root), os.environ.get("PYTHONPATH")])
+        os.environ["PYTHONPATH"] = os.pathsep.join(search_path)
+
+
+def _batch_folder(experiment: str, folder: str) -> str:
+    return f"results/batches/{experiment}/{folder}"
+
+
+def _batch_task(experiment: str, scenario: str, start: str, stop: str, *stages: str) -> Task:
+    return {
+        "description": f"experiment {experiment}, scenario {scenario}",
+        "start": int(start),
+        "stop": int(stop),
+        "code": _code(*stages),
+    }
+
+
+def _code(*stages: str) -> dict[str, str]:
+    return {stage: fingerprint.of_code(f"pipeline.{stage}") for stage in stages}

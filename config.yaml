@@ -1,0 +1,165 @@
+# Every key is explained in docs/config.md. After an edit, only what it affects runs again.
+
+seed: 2021
+batch_size: 150 # realizations per job; results do not depend on it
+
+# Defaults for every scenario.
+system:
+  antennas: 1 # per AP
+  propagation: three-slope # or three-slope-correlated, urban-micro
+  area_side_m: 1000
+  wrap_around: true
+  shadowing_db: null # null is the model's own: 8 dB, or 4 dB for urban-micro
+  carrier_hz: 1900e6 # these three set the three-slope loss
+  ap_height_m: 15
+  user_height_m: 1.65
+  bandwidth_hz: 20e6 # these three set the noise power
+  noise_figure_db: 9
+  temperature_k: 290
+  coherence_length: 200 # symbols per frame
+  pilot_length: 20 # of which pilots
+  pilot_assignment: default # or random, greedy, non-orthogonal
+  pilot_power_w: 0.2
+  max_power_w: 0.2
+  split_power: true # the cap is max_power_w / antennas, as in the paper's problem
+  serving_aps: null # null is all; N is each user's N strongest
+
+# A scenario can override these too.
+solver:
+  weights: optimal # or equal
+  tolerance: 1e-5 # bit/s/Hz: stop when a round changes min SE by less
+  gap_tolerance: 1e-7 # exact stops at this proven relative gap
+  max_rounds: 100
+  max_iterations: 2000 # gradient steps per round
+  tau: 100 # apg-fixed only
+  step_size: 0.2 # apg-fixed only
+  gp_solver: CLARABEL # any installed CVXPY solver for exponential cones
+
+style:
+  width_in: 3.5 # one IEEE column
+  height_in: 2.6
+  font_size_pt: 8
+  dpi: 300
+
+# NAME -> results/NAME.nc, results/NAME.csv, figures/NAME.pdf, figures/NAME.png
+# In a scenario, a list of values makes a grid.
+experiments:
+  convergence:
+    figure: convergence
+    caption: Min SE after each round, with 150 APs and 20 users (the paper's Fig. 1).
+    methods: [apg, gp, exact]
+    realizations: 3
+    scenarios:
+      - {aps: 150, users: 20}
+
+  runtime:
+    figure: runtime
+    caption: Median run time with 20 users; bands are quartiles (the paper's Table I).
+    methods: [gp, apg, exact]
+    realizations: 5
+    scenarios:
+      - {aps: [120, 160, 200, 240], users: 20}
+
+  cdf:
+    figure: cdf
+    caption: Distribution of the per-user SE after max-min power control (the paper's Fig. 2).
+    methods: [apg]
+    realizations: 300
+    scenarios:
+      - {aps: 500, users: 25}
+      - {aps: 1000, users: 50}
+
+  antennas:
+    figure: antennas
+    caption: Mean min SE of 50 users, with 95% confidence bands (the paper's Fig. 3).
+    methods: [apg]
+    realizations: 100
+    scenarios:
+      - {aps: [250, 500], users: 50, antennas: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]}
+
+  # Beyond the paper: `snakemake --cores N NAME`, or `extras` for all of them.
+
+  validation:
+    optional: true
+    figure: validation
+    caption: Link-level simulation, with 95% confidence intervals, against the closed form.
+    methods: [full-power]
+    realizations: 2
+    scenarios:
+      - {label: own pilots, aps: 30, users: 10, pilot_length: 10, simulated_blocks: 10000}
+      - label: shared pilots, 4 antennas
+        aps: 30
+        users: 10
+        antennas: 4
+        pilot_length: 4
+        simulated_blocks: 10000
+      - label: non-orthogonal pilots, 2 antennas
+        aps: 30
+        users: 10
+        antennas: 2
+        pilot_length: 6
+        pilot_assignment: non-orthogonal
+        simulated_blocks: 10000
+
+  smoothing:
+    optional: true
+    figure: gap
+    caption: >-
+      Median distance to the optimum of Algorithm 1 as printed, beside the self-tuning apg,
+      with 150 APs and 20 users. The step is 20 / tau. Bands are quartiles.
+    methods: [apg-fixed, apg, exact]
+    realizations: 20
+    scenarios:
+      - {aps: 150, users: 20, tau: 10, step_size: 2}
+      - {aps: 150, users: 20, tau: 30, step_size: 0.667}
+      - {aps: 150, users: 20, tau: 100, step_size: 0.2}
+      - {aps: 150, users: 20, tau: 300, step_size: 0.0667}
+      - {aps: 150, users: 20, tau: 1000, step_size: 0.02}
+      - {aps: 150, users: 20, tau: 3000, step_size: 0.00667}
+      - {aps: 150, users: 20, tau: 10000, step_size: 0.002}
+
+  baselines:
+    optional: true
+    figure: cdf
+    caption: What power control and weighting each contribute, with 100 APs and 40 users.
+    methods: [exact, full-power]
+    realizations: 300
+    scenarios:
+      - {aps: 100, users: 40, weights: [optimal, equal]}
+
+  power-cap:
+    optional: true
+    figure: comparison
+    caption: >-
+      2,500 antennas spread in two ways, with and without dividing the cap by the antennas
+      per AP. 50 users; bars are 95% confidence intervals.
+    methods: [exact]
+    realizations: 600
+    scenarios:
+      - {label: 500 APs × 5, aps: 500, users: 50, antennas: 5, split_power: [true, false]}
+      - {label: 250 APs × 10, aps: 250, users: 50, antennas: 10, split_power: [true, false]}
+
+  clusters:
+    optional: true
+    figure: sweep
+    caption: Each of 40 users is decoded by its strongest APs out of 200; 95% confidence bands.
+    methods: [exact]
+    realizations: 100
+    scenarios:
+      - aps: 200
+        users: 40
+        pilot_assignment: [default, greedy]
+        serving_aps: [1, 2, 5, 10, 20, 50, 100, 200]
+
+  large:
+    optional: true
+    figure: scaling
+    caption: Min SE and solve time with 20 APs per user on one square kilometre, and 20 pilots.
+    methods: [exact, apg]
+    realizations: 5
+    scenarios:
+      - {aps: 500, users: 25}
+      - {aps: 1000, users: 50}
+      - {aps: 2000, users: 100}
+      - {aps: 5000, users: 250}
+      - {aps: 10000, users: 500}

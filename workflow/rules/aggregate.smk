@@ -1,0 +1,40 @@
+rule aggregate:
+    """Gather an experiment's batches into one dataset, and summarise it."""
+    input:
+        inputs_of(study.aggregate),
+    output:
+        dataset="results/{experiment}.nc",
+        summary=report(
+            "results/{experiment}.csv",
+            caption="../report/table.rst",
+            category="Tables",
+            labels={"experiment": "{experiment}", "table": "summary"},
+        ),
+    log:
+        "logs/{experiment}/aggregate.log",
+    params:
+        task=task_of(study.aggregate),
+    threads: 1
+    resources:
+        mem_mb=megabytes_of(study.aggregate),
+        runtime=minutes_of(study.aggregate),
+    script:
+        "../scripts/aggregate.py"
+
+
+rule claims:
+    """Test the paper's claims on those of its experiments that the config has."""
+    input:
+        inputs_of(study.claims),
+    output:
+        report("results/claims.md", caption="../report/claims.rst", category="Claims"),
+    log:
+        "logs/claims.log",
+    params:
+        task=task_of(study.claims),
+    threads: 1
+    resources:
+        mem_mb=megabytes_of(study.claims),
+        runtime=minutes_of(study.claims),
+    script:
+        "../scripts/claims.py"

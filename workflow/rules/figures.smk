@@ -1,0 +1,47 @@
+rule figure:
+    """Draw an experiment's figure."""
+    input:
+        inputs_of(study.figure),
+    output:
+        "figures/{experiment}.pdf",
+        report(
+            "figures/{experiment}.png",
+            caption="../report/figure.rst",
+            category="Figures",
+            labels={"experiment": "{experiment}"},
+        ),
+    log:
+        "logs/{experiment}/figure.log",
+    params:
+        task=task_of(study.figure),
+        caption=lambda wildcards: study.caption(wildcards.experiment),
+    threads: 1
+    resources:
+        mem_mb=megabytes_of(study.figure),
+        runtime=minutes_of(study.figure),
+    script:
+        "../scripts/figure.py"
+
+
+rule table:
+    """Tabulate run times, as the paper's Table I does."""
+    input:
+        inputs_of(study.table),
+    output:
+        csv=report(
+            "results/{experiment}.table.csv",
+            caption="../report/table.rst",
+            category="Tables",
+            labels={"experiment": "{experiment}", "table": "run times"},
+        ),
+        latex="results/{experiment}.table.tex",
+    log:
+        "logs/{experiment}/table.log",
+    params:
+        task=task_of(study.table),
+    threads: 1
+    resources:
+        mem_mb=megabytes_of(study.table),
+        runtime=minutes_of(study.table),
+    script:
+        "../scripts/table.py"

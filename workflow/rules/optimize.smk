@@ -1,0 +1,26 @@
+rule optimize:
+    """Solve a batch of realizations with one method."""
+    input:
+        inputs_of(study.optimize),
+    output:
+        "results/batches/{experiment}/{folder}/{start}-{stop}.npz",
+    log:
+        "logs/{experiment}/{folder}/{start}-{stop}.log",
+    benchmark:
+        "logs/{experiment}/{folder}/{start}-{stop}.benchmark.tsv"
+    wildcard_constraints:
+        folder="solutions/[^/]+",
+    params:
+        task=task_of(study.optimize),
+    threads: 1
+    resources:
+        mem_mb=megabytes_of(study.optimize),
+        runtime=minutes_of(study.optimize),
+    script:
+        "../scripts/optimize.py"
+
+
+use rule optimize as optimize_timed with:
+    wildcard_constraints:
+        folder="timed/[^/]+",
+    threads: all_local_cores
