@@ -1,0 +1,5 @@
+import sys
+
+from cellfree._cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,81 @@
+"""What `cellfree solve` prints."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from cellfree._files.solutions_out import Solved
+from cellfree._physics.units import to_db
+
+SPREAD = {"lowest": 0, "5%": 0.05, "median": 0.5, "95%": 0.95, "highest": 1}
+
+
+def as_object(solved: Solved) -> dict[str, Any]:
+    arrays = {name: array for name, array in solved.as_given().items() if name != "weights"}
+    pilots = arrays["pilots"]
+    if np.iscomplexobj(pilots):
+        arrays["pilots"] = np.stack([pilots.real, pilots.imag], axis=-1)
+    labels = {"user_labels": solved.user_labels, "ap_labels": solved.ap_labels}
+    return (
+        {name: array.tolist() for name, array in arrays.items()} | labels | {"about": solved.about}
+    )
+
+
+def as_text(solved: Solved) -> str:
+    values = solved.variables
+    count = len(values["min_se"])
+    min_se, full_power = values["min_se"].mean(), values["full_power_se"].min(axis=1).mean()
+    failed = np.count_nonzero(~values["converged"])
+    facts = {
+        "min SE" if count == 1 else "mean min SE": (
+            f"{min_se:#.5g} bit/s/Hz, {min_se / full_power:#.3g} x the {full_power:#.4g} "
+            "of full power"
+        ),
+        "proven gap": f"the optimal min SINR is at most {values['gap'].max():.1e} higher, relatively",
+        **({"NOT CONVERGED": f"{failed} of {count}"} if failed else {}),
+        **solved.about,
+    }
+    width = max(map(len, facts))
+    table = _user_table(solved) if count == 1 else _spread_table(values)
+    return "\n".join([table, "", *(f"{name:<{width}}  {fact}" for name, fact in facts.items())])
+
+
+def _user_table(solved: Solved) -> str:
+    values = {name: array[0] for name, array in solved.variables.items()}
+    power_mw = values["power_w"] * 1000
+    columns = {
+        "user": [" ".join(name.split()) for name in solved.user_names],
+        "power (mW)": [f"{value:.4g}" for value in power_mw],
+        "power (dBm)": [f"{value:.2f}" for value in to_db(power_mw)],
+        "SINR (dB)": [f"{value:.2f}" for value in to_db(values["sinr"])],
+        "SE (bit/s/Hz)": [f"{value:#.5g}" for value in values["se"]],
+    }
+    if "simulated_se" in values:
+        intervals = zip(values["simulated_se_low"], values["simulated_se_high"], strict=True)
+        columns["simulated SE (95%)"] = [f"{low:.3f} to {high:.3f}" for low, high in intervals]
+    return _aligned(columns)
+
+
+def _spread_table(values: Mapping[str, Any]) -> str:
+    samples = {
+        "min SE (bit/s/Hz)": values["min_se"],
+        "at full power": values["full_power_se"].min(axis=1),
+        "user power (mW)": values["power_w"] * 1000,
+    }
+    if "simulated_se" in values:
+        samples["simulated / closed-form SE"] = values["simulated_se"] / values["se"]
+    columns = {
+        name: [f"{np.quantile(sample, level):#.4g}" for sample in samples.values()]
+        for name, level in SPREAD.items()
+    }
+    return _aligned({"": list(samples)} | columns)
+
+
+def _aligned(columns: Mapping[str, Sequence[str]]) -> str:
+    """The first column is set flush left, and the others flush right."""
+    padded = []
+    for index, (heading, cells) in enumerate(columns.items()):
+        width = max(map(len, [heading, *cells]))
+        padded.append([f"{cell:{'>' if index else '<'}{width}}" for cell in [heading, *cells]])
+    return "\n".join("  ".join(row) for row in zip(*padded, strict=True))
