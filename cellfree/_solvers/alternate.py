@@ -92,7 +92,8 @@ class _Search:
     def run(self) -> None:
         max_rounds = self._control.options.max_rounds
         for _ in range(max_rounds):
-            power_w, settled = self._control.improve(self._receiver.coupling(), self._power_w)
+            coupling = self._control.coupling(self._receiver, self._power_w, self._sinr)
+            power_w, settled = self._control.improve(coupling, self._power_w)
             self._visit(np.minimum(power_w, self._control.cap_w))
             gap = self._upper_bound / self._best_min_sinr - 1
             if settled and self._control.is_done(self._history[-1], self._history[-2], gap):
@@ -115,7 +116,7 @@ class _Search:
 
     def _visit(self, power_w: Floats) -> None:
         self._power_w = power_w
-        sinr = self._receiver.adapt(power_w)
+        self._sinr = sinr = self._receiver.adapt(power_w)
         min_sinr = float(sinr.min())
         if not min_sinr > 0:
             raise StepFailedError("a user's power fell to zero")

@@ -25,7 +25,7 @@ def of_file(path: Path) -> str:
 
 @functools.cache
 def of_code(module: str) -> str:
-    """Covers a module of this package, such as "pipeline.channels", and all that it imports."""
+    """Covers a module of this package, such as "pipeline._channels", and all that it imports."""
     files = source_files(module)
     return of_settings({path.relative_to(PACKAGE).as_posix(): of_file(path) for path in files})
 

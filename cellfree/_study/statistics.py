@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from cellfree._physics.arrays import Floats
 
@@ -18,6 +17,8 @@ class Estimate(NamedTuple):
 
 def mean_estimate(samples: Floats) -> Estimate:
     """The mean with Student's interval, which is NaN for a single sample."""
+    from scipy.special import stdtrit  # slow to import, and half the figures have no interval
+
     mean, count = float(samples.mean()), len(samples)
     if count < 2:
         return Estimate(mean, np.nan, np.nan)

@@ -1,6 +1,4 @@
-"""What a study's Snakefile and scripts call.
+"""What a study's Snakefile and script call: `plan.load_study` and `job.run_job`.
 
-Study folders hold their own copy of those, so the public names here are kept across releases.
-Each stage has a module, and so loads only its own libraries. A `task` is whatever `plan`
-made for that stage; its content is private.
+Study folders hold their own copy of those two files, so these names are kept across releases.
 """

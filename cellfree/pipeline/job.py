@@ -1,56 +1,52 @@
-"""What every job needs around it: a log, one BLAS thread and a readable failure."""
+"""Running one job: a log, one BLAS thread and a readable failure."""
 
+import gc
+import importlib
 import logging
 import os
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from cellfree._atomic import PathLike
+_THREAD_VARIABLES = (
+    "MKL_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "RAYON_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+# At Python's default of 700, the collector takes a third of the time that imports do.
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
-Task = dict[str, Any]
-log = logging.getLogger("cellfree")
-_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
+def run_job(snakemake: Any) -> None:
+    """Run the task in `snakemake.params.task`. Call this once, in a process of its own.
 
-@contextmanager
-def running(log_path: PathLike) -> Iterator[None]:
-    """Log to a file. On failure put the traceback there, and exit with its one-line cause."""
+    On failure the traceback goes to the job's log, and the process exits with a one-line cause.
+    """
     logging.basicConfig(
-        filename=log_path, filemode="w", encoding="utf-8", format="%(levelname)s %(message)s"
+        filename=snakemake.log[0],
+        filemode="w",
+        encoding="utf-8",
+        format="%(levelname)s %(message)s",
     )
     logging.captureWarnings(True)
+    log = logging.getLogger("cellfree")
     log.setLevel(logging.INFO)
-    _use_one_thread()
+    # Threads change the order of sums, and so the last bits. NumPy is not loaded yet.
+    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    task = snakemake.params.task
     try:
-        yield
+        # Each stage is a module, so a job loads only the libraries that it needs.
+        stage = importlib.import_module(f"cellfree.pipeline._{task['stage']}")
+        stage.run(task, list(snakemake.input), list(snakemake.output))
     except Exception as error:
         log.exception("The job failed")
-        sys.exit(": ".join([*reversed(getattr(error, "__notes__", [])), str(error) or repr(error)]))
-    with suppress(OSError):  # only Linux reports this
-        peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-        log.info("Peak memory: %d MB", int(peak[0]) // 1024 if peak else 0)
-
-
-@contextmanager
-def working_on(task: Task, realization: int) -> Iterator[str]:
-    """Yield the words for one realization, and attach them to any error."""
-    place = f"{task['description']}, realization {realization}"
-    try:
-        yield place
-    except Exception as error:
-        error.add_note(place)
-        raise
-
-
-def _use_one_thread() -> None:
-    """Threads change the order of sums, and with it the last bits of a result."""
-    os.environ["RAYON_NUM_THREADS"] = "1"  # Clarabel's
-    if any(os.environ.get(name) != "1" for name in _THREAD_VARIABLES):
-        from threadpoolctl import threadpool_limits
-
-        threadpool_limits(1)
-        os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))  # for libraries yet to load
+        sys.exit(": ".join([*getattr(error, "__notes__", []), str(error) or repr(error)]))
+    with suppress(OSError, IndexError):  # only Linux reports this
+        peak_kib = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
+        log.info("Peak memory: %.0f MB", int(peak_kib) * 1024 / 1e6)
+    gc.freeze()  # spares the exit a last walk over every object

@@ -15,7 +15,7 @@ from cellfree._study.schema import Config
 from cellfree.pipeline import _resources
 from cellfree.pipeline._experiment import PlannedExperiment
 from cellfree.pipeline._recipes import NETWORK
-from cellfree.pipeline.job import Task
+from cellfree.pipeline._task import Task
 
 _CLAIM_EXPERIMENTS = ("runtime", "cdf", "antennas", "power-cap")
 
@@ -72,7 +72,7 @@ class Study:
         options = dict(recipe.settings["solver"])
         method = options.pop("method")
         scenario = f"{resolved.description(*NETWORK, *options)}, method {method}"
-        task = _batch_task(experiment, scenario, start, stop, "channels", "optimize")
+        task = _batch_task(experiment, scenario, start, stop, "optimize", "channels")
         channels = f"{_batch_folder(experiment, resolved.channels.folder)}/{start}-{stop}.npy"
         needs = _resources.of_solutions(resolved.scenario, method, int(stop) - int(start))
         return Job([channels, *recipe.files], task | {"problem": recipe.settings}, *needs)
@@ -93,7 +93,7 @@ class Study:
             "keeps_history": planned.entry.figure == "convergence",
             "folders": folders,
             "batches": batches,
-            "code": _code("channels", "optimize", "aggregate"),
+            **_stage("aggregate", "channels", "optimize"),
         }
         batch_bytes = self._dataset_bytes(experiment) / len(inputs)
         return Job(inputs, task, *_resources.needs(4 * batch_bytes, 0.05 * len(inputs)))
@@ -106,15 +106,15 @@ class Study:
             "title": planned.entry.title,
             "style": dict(self._config.style),
         }
-        return self._reader_of([experiment], task | {"code": _code("figure")})
+        return self._reader_of([experiment], task | _stage("figure"))
 
     def table(self, experiment: str) -> Job:
-        task = {"x": self._experiments[experiment].x, "code": _code("table")}
+        task = {"x": self._experiments[experiment].x, **_stage("table")}
         return self._reader_of([experiment], task)
 
     def claims(self) -> Job:
         names = [name for name in _CLAIM_EXPERIMENTS if name in self._experiments]
-        return self._reader_of(names, {"code": _code("claims")})
+        return self._reader_of(names, _stage("claims"))
 
     def caption(self, experiment: str) -> str:
         return self._experiments[experiment].entry.caption or f"The experiment {experiment}."
@@ -181,9 +181,11 @@ def _batch_task(experiment: str, scenario: str, start: str, stop: str, *stages: 
         "description": f"experiment {experiment}, scenario {scenario}",
         "start": int(start),
         "stop": int(stop),
-        "code": _code(*stages),
+        **_stage(*stages),
     }
 
 
-def _code(*stages: str) -> dict[str, str]:
-    return {stage: fingerprint.of_code(f"pipeline.{stage}") for stage in stages}
+def _stage(name: str, *upstream: str) -> Task:
+    """Snakemake cannot see into imported modules, so a digest of them goes into each task."""
+    code = {stage: fingerprint.of_code(f"pipeline._{stage}") for stage in (*upstream, name)}
+    return {"stage": name, "code": code}

@@ -19,7 +19,7 @@ rule aggregate:
         mem_mb=megabytes_of(study.aggregate),
         runtime=minutes_of(study.aggregate),
     script:
-        "../scripts/aggregate.py"
+        "../scripts/job.py"
 
 
 rule claims:
@@ -37,4 +37,4 @@ rule claims:
         mem_mb=megabytes_of(study.claims),
         runtime=minutes_of(study.claims),
     script:
-        "../scripts/claims.py"
+        "../scripts/job.py"

@@ -15,4 +15,4 @@ rule channels:
         mem_mb=megabytes_of(study.channels),
         runtime=minutes_of(study.channels),
     script:
-        "../scripts/channels.py"
+        "../scripts/job.py"

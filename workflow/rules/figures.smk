@@ -20,7 +20,7 @@ rule figure:
         mem_mb=megabytes_of(study.figure),
         runtime=minutes_of(study.figure),
     script:
-        "../scripts/figure.py"
+        "../scripts/job.py"
 
 
 rule table:
@@ -44,4 +44,4 @@ rule table:
         mem_mb=megabytes_of(study.table),
         runtime=minutes_of(study.table),
     script:
-        "../scripts/table.py"
+        "../scripts/job.py"

@@ -17,7 +17,7 @@ rule optimize:
         mem_mb=megabytes_of(study.optimize),
         runtime=minutes_of(study.optimize),
     script:
-        "../scripts/optimize.py"
+        "../scripts/job.py"
 
 
 use rule optimize as optimize_timed with:

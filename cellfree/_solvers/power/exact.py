@@ -5,6 +5,8 @@ import numpy as np
 from cellfree._physics.arrays import Floats
 from cellfree._physics.coupling import Coupling
 from cellfree._physics.network import Network
+from cellfree._physics.receiver import Receiver
+from cellfree._solvers.options import Options
 from cellfree._solvers.power.step import PowerControl, Step
 
 # Above this ratio of best to worst SINR, a further step saves more rounds than it costs.
@@ -30,6 +32,11 @@ class Exact(PowerControl):
 
     reads = ("gap_tolerance", "max_rounds")
 
+    def __init__(self, cap_w: Floats, options: Options) -> None:
+        super().__init__(cap_w, options)
+        self._reusable: Coupling | None = None
+        self._spread_when_computed = np.inf
+
     def start(self, network: Network) -> Floats:
         """Give each user about the same share of what the APs receive. This saves a round."""
         power_w = self.cap_w
@@ -37,6 +44,19 @@ class Exact(PowerControl):
             received_w = network.gain @ power_w + network.noise_power_w
             power_w = self.at_cap(1 / ((1 / received_w) @ network.gain))
         return power_w
+
+    def coupling(self, receiver: Receiver, power_w: Floats, sinr: Floats) -> Coupling:
+        """F is the costly part of a round, and for the last one the previous F will do.
+
+        A step with an old F leaves about the spread of SINRs now times the spread then.
+        """
+        spread = sinr.max() / sinr.min() - 1
+        old, self._reusable = self._reusable, None
+        if old and spread * self._spread_when_computed < self.options.gap_tolerance:
+            correction = old.sinr(power_w) / sinr
+            return Coupling(old.interference * correction[:, None], old.noise_w * correction)
+        self._reusable, self._spread_when_computed = receiver.coupling(), spread
+        return self._reusable
 
     def improve(self, coupling: Coupling, power_w: Floats) -> Step:
         inverse_sinr = coupling.inverse_sinr(power_w)

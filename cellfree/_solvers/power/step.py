@@ -5,6 +5,7 @@ from typing import NamedTuple
 from cellfree._physics.arrays import Floats
 from cellfree._physics.coupling import Coupling
 from cellfree._physics.network import Network
+from cellfree._physics.receiver import Receiver
 from cellfree._solvers.options import Options
 
 
@@ -31,6 +32,10 @@ class PowerControl:
     def start(self, network: Network) -> Floats:
         """The feasible powers of round zero."""
         return self.cap_w
+
+    def coupling(self, receiver: Receiver, power_w: Floats, sinr: Floats) -> Coupling:
+        """The problem of the next step, given a receiver that is adapted to these powers."""
+        return receiver.coupling()
 
     def improve(self, coupling: Coupling, power_w: Floats) -> Step:
         """Raise the min SINR under fixed weights, starting from feasible powers."""

@@ -1,14 +1,14 @@
 """The paper's Table I: median run times, as CSV and LaTeX."""
 
-from cellfree._atomic import PathLike
 from cellfree._files.tables_out import write_csv, write_latex
 from cellfree._study.naming import axis_title, scenario_names, value_text
 from cellfree._study.results import open_results
-from cellfree.pipeline.job import Task
+from cellfree.pipeline._task import Task
 
 
-def tabulate(task: Task, dataset: PathLike, csv: PathLike, latex: PathLike) -> None:
-    results, x = open_results(dataset), task["x"]
+def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
+    csv, latex = outputs
+    results, x = open_results(inputs[0]), task["x"]
     methods = results.method.to_numpy().tolist()
     seconds = results.seconds.median("realization").to_numpy()
     header = [axis_title(x), *(f"{method} (s)" for method in methods)]

@@ -1,13 +1,14 @@
 """results/claims.md: which of the paper's claims the results bear out."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
-from cellfree._atomic import PathLike, write_text
+from cellfree._atomic import write_text
 from cellfree._study.claims import CLAIMS, FOLLOW_UPS, MIN_REALIZATIONS, Claim, Datasets
 from cellfree._study.results import open_results
 from cellfree._study.statistics import Estimate
+from cellfree.pipeline._task import Task
 
 _METHOD = f"""\
 Intervals are 95% bootstrap intervals over realizations. A claim holds if its whole interval lies
@@ -15,8 +16,8 @@ in the stated range, and does not hold if none of it does. Otherwise, or with fe
 {MIN_REALIZATIONS} realizations, it is inconclusive."""
 
 
-def judge(datasets: Iterable[PathLike], output: PathLike) -> None:
-    results = {Path(path).stem: open_results(path) for path in datasets}
+def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
+    results = {Path(path).stem: open_results(path) for path in inputs}
     sections = [
         "# The paper's claims",
         _METHOD,
@@ -24,7 +25,7 @@ def judge(datasets: Iterable[PathLike], output: PathLike) -> None:
         "## The power cap",
         _table(FOLLOW_UPS, results),
     ]
-    write_text(output, "\n\n".join(sections) + "\n")
+    write_text(outputs[0], "\n\n".join(sections) + "\n")
 
 
 def _table(claims: Sequence[Claim], results: Datasets) -> str:

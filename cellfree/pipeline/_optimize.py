@@ -1,10 +1,10 @@
 """Stage 2: solve each realization of a batch with one method."""
 
+import logging
 import time
 import warnings
 from typing import Any
 
-from cellfree._atomic import PathLike
 from cellfree._files.companions import read_companions
 from cellfree._physics.arrays import Floats
 from cellfree._physics.network import Network, network_by_rules
@@ -13,15 +13,17 @@ from cellfree._solvers.alternate import solve
 from cellfree._solvers.solution import ConvergenceWarning
 from cellfree._study.batches import read_gains, write_solutions
 from cellfree._study.records import Record, simulation_record, solution_record
-from cellfree.pipeline.job import Task, log, working_on
+from cellfree.pipeline._task import Task, working_on
+
+log = logging.getLogger(__name__)
 
 
-def optimize(task: Task, channels: PathLike, output: PathLike) -> None:
+def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
     problem = task["problem"]
     log.info("%s: %s", task["description"], problem)
     companions = read_companions(**problem["companions"])
     records: list[Record] = []
-    for realization, gain in enumerate(read_gains(channels), start=task["start"]):
+    for realization, gain in enumerate(read_gains(inputs[0]), start=task["start"]):
         with working_on(task, realization) as place, warnings.catch_warnings(record=True) as caught:
             stream = {"seed": problem["seed"], "realization": realization}
             settings = problem["network"] | companions.of(realization) | stream
@@ -30,7 +32,7 @@ def optimize(task: Task, channels: PathLike, output: PathLike) -> None:
             records.append(_solve(gain, settings, stream, problem))
         for warning in caught:
             log.warning("%s: %s", place, warning.message)
-    write_solutions(output, records)
+    write_solutions(outputs[0], records)
 
 
 def _warm_up(network: Network, options: dict[str, Any]) -> None:

@@ -9,16 +9,17 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from cellfree._atomic import PathLike, atomic
+from cellfree._atomic import atomic
 from cellfree._files.tables_out import write_csv
 from cellfree._study.batches import LIBRARIES, read_solutions
 from cellfree._study.dataset import DatasetWriter
 from cellfree._study.statistics import mean_estimate
 from cellfree._version import __version__
-from cellfree.pipeline.job import Task
+from cellfree.pipeline._task import Task
 
 
-def aggregate(task: Task, dataset: PathLike, summary: PathLike) -> None:
+def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
+    dataset, summary = outputs
     with atomic(dataset) as partial, netCDF4.Dataset(partial, "w") as file:
         writer = DatasetWriter(
             file, task["scenarios"], task["varied"], task["methods"], task["realizations"]

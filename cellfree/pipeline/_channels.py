@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from cellfree._atomic import PathLike
 from cellfree._files.gains import read_gains
 from cellfree._physics.arrays import Floats
 from cellfree._physics.propagation import Deployment
 from cellfree._study.batches import write_gains
-from cellfree.pipeline.job import Task, working_on
+from cellfree.pipeline._task import Task, working_on
 
 
-def generate(task: Task, output: PathLike) -> None:
+def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
+    (output,) = outputs
     source = task["source"]
     if "reading" in source:
         gains = read_gains(**source["reading"]).realizations[task["start"] : task["stop"]]

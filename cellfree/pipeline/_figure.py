@@ -1,0 +1,11 @@
+"""Stage 4: an experiment's figure."""
+
+from cellfree._plots.canvas import canvas
+from cellfree._plots.kinds import KINDS
+from cellfree._study.results import open_results
+from cellfree.pipeline._task import Task
+
+
+def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
+    with canvas(outputs, title=task["title"], **task["style"]) as figure:
+        KINDS[task["kind"]](figure, open_results(inputs[0]), task["x"])

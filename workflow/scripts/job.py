@@ -1,0 +1,3 @@
+from cellfree.pipeline.job import run_job
+
+run_job(snakemake)
