@@ -1,9 +1,8 @@
-"""Max-min power control in cell-free massive MIMO. The experiments are data in config.yaml.
-
-snakemake --cores N           every experiment that is not optional
-snakemake --cores N NAME      one experiment
-snakemake --cores N extras    the optional ones, and results/claims.md
-"""
+# Max-min power control in cell-free massive MIMO. The experiments are data in config.yaml.
+#
+#   snakemake --cores N           every experiment that is not optional
+#   snakemake --cores N NAME      one experiment
+#   snakemake --cores N extras    the optional ones, and results/claims.md
 
 from cellfree.pipeline.plan import load_study
 

@@ -26,6 +26,8 @@ def run(arguments: Namespace) -> None:
             target.parent.mkdir(parents=True, exist_ok=True)
             with atomic(target) as partial:
                 partial.write_bytes(source.read_bytes())
+                if source.suffix == ".sh":
+                    partial.chmod(0o755)
     print("The study is ready. Edit config.yaml, then run:")
     print(f"  cd {shlex.quote(str(directory))} && snakemake --cores 2")
 

@@ -10,8 +10,9 @@ import numpy as np
 from cellfree._files.stored import Request
 from cellfree._physics.arrays import Floats
 
-_DIGITS = r"(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?"
+_DIGITS = r"(\d+([.,]\d*)?|[.,]\d+)([ed][-+]?\d+)?"
 NUMBER = re.compile(rf"[-+]?({_DIGITS}|inf|infinity)", re.I)
+RUN_OF_NUMBERS = re.compile(rf"{NUMBER.pattern}([\s;,|]++{NUMBER.pattern})++", re.I)
 COMPLEX = re.compile(rf"\(?[-+]?{_DIGITS} ?[-+] ?-?{_DIGITS}[ij]\)?", re.I)
 MISSING = re.compile(r"|[-+]?nan|n/?a|null|none|missing|[-?.]+|#n/a|#[a-z/0]+[!?]", re.I)
 TYPOGRAPHY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{INFINITY}": "inf"})
@@ -43,8 +44,15 @@ class Row:
     def words(self) -> int:
         return sum(map(self.is_word, self.texts))
 
+    @property
+    def garbled(self) -> int:
+        """Cells that are neither a number nor a mark for a missing one."""
+        return sum(not MISSING.fullmatch(text) for text in self.texts.values())
+
     def is_word(self, column: int) -> bool:
-        return column in self.texts and not MISSING.fullmatch(self.texts[column])
+        """Whether the cell could be a label or part of a title, rather than damaged values."""
+        text = self.texts.get(column, "")
+        return not (MISSING.fullmatch(text) or RUN_OF_NUMBERS.fullmatch(text))
 
     def label(self, column: int) -> str:
         if column == self.margin:

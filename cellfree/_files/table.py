@@ -6,7 +6,7 @@ on evidence, and doubt ends in an error that names the option to settle it.
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -60,10 +60,12 @@ class _Table:
         # Titles and headers stand above the body, so the lower half shows the body's shape.
         self._sample = numeric[len(numeric) // 2 :]
         self._left = min(row.margin for row in self._sample)
-        self._right = Counter(map(len, self._sample)).most_common(1)[0][0]
+        lengths = [Counter(map(len, rows)) for rows in (self._sample, numeric)]
+        self._right = max(lengths[0], key=lambda length: [count[length] for count in lengths])
         self._width = self._right - self._left
-        word_labels = sum(row.is_word(self._left) for row in self._sample)
-        self._has_word_labels = 2 * word_labels > len(self._sample)
+        self._full_rows = [row for row in numeric if len(row) == self._right]
+        words = sum(row.is_word(self._left) for row in self._full_rows)
+        self._has_word_labels = words > sum(self._left not in row.texts for row in self._full_rows)
 
     def matrix(self) -> Stored:
         titles, header, body = self._split()
@@ -73,6 +75,8 @@ class _Table:
         self._check_body(body, first)
         if first == self._right:
             raise ValueError("the table has labels but no values")
+        if is_labelled:
+            self._check_has_one_label_column(header, body)
         found = {
             f"{len(titles)} title row{'s' * (len(titles) > 1)} skipped": titles,
             "header row": header,
@@ -91,14 +95,17 @@ class _Table:
         """The title rows, the header and the body."""
         rows, header_at = self._rows, None
         for at, row in enumerate(rows[:-1]):
-            if header_at is not None and row.numbers:
+            # Below a row of words, only 0, 1, 2... shows that the words were a title.
+            if header_at is not None and row.numbers and not _counts_up(row):
                 break
             if self._is_header(row):
                 # Of two rows of words the lower is the header, unless it only repeats a unit.
-                if header_at is None or len(set(row.texts.values()) - {""}) > 1:
+                if header_at is None or row.numbers or len(set(row.texts.values()) - {""}) > 1:
                     header_at = at
                 start = at + 1
-                if row.numbers or self._request.header_row:
+                # With one column of values, a second row of words may be a damaged value.
+                has_one_value = self._width - self._has_word_labels == 1 and len(row) > 1
+                if row.numbers or self._request.header_row or has_one_value:
                     break
             elif not self._may_be_title(row):
                 break
@@ -124,17 +131,14 @@ class _Table:
         """Whether the row is a title even with no header between it and the body."""
         if not self._may_be_title(row):
             return False
-        if not row.numbers or (self._spaced and row.words > 1):
+        if not row.numbers or (self._spaced and row.words > row.numbers + 1):
             return True
         return len(row) != self._right and not self._has_word_labels
 
     def _check_is_no_header(self, title: Row) -> None:
         may_be_header = self._request.header_row is None and not self._spaced
         if may_be_header and title.words > 1 and abs(len(title) - self._right) <= 1:
-            raise ValueError(
-                f"row {title.number} ends at column {len(title)} and the rows below at column "
-                f"{self._right}; mend the header, or start a title with '# '"
-            )
+            raise ValueError(f"{self._misfit(title)}; mend the header, or start a title with '# '")
 
     def _is_header(self, row: Row) -> bool:
         lacks_corner = len(row) == self._right - 1 and self._may_have_labels
@@ -184,8 +188,9 @@ class _Table:
         if not self._request.holds_gains:
             return False
         if _is_counter(ids):
-            is_small = self._is_whole and (np.abs(self._inner_values) <= SMALL_DB).any()
-            if len(ids) > 1 and not is_small:
+            below = self._past_labels(self._full_rows[1:])
+            small = ((np.abs(values) <= SMALL_DB).any() for values in below)
+            if len(ids) > 1 and not (self._is_whole and any(small)):
                 return True
         elif self._is_whole or len(ids) < (2 if (np.diff(ids) > 0).all() else 5):
             return False
@@ -199,16 +204,15 @@ class _Table:
         ids = np.array([row.values[self._left] for row in self._sample if len(row) > self._left])
         return self._has_word_labels or _are_ids(ids) or bool(self._request.label_column)
 
-    @cached_property
-    def _inner_values(self) -> Floats:
-        """Values from the bottom of the table that can be neither header nor label."""
-        first = self._left + (self._width > 1)
-        values = np.concatenate([row.values[first:] for row in self._sample[-SLACK:]])
-        return values[np.isfinite(values)]
+    def _past_labels(self, rows: list[Row]) -> Iterator[Floats]:
+        """Row by row, the finite values that cannot be labels."""
+        for row in rows:
+            values = row.values[self._left + (self._width > 1) :]
+            yield values[np.isfinite(values)]
 
     @cached_property
     def _is_whole(self) -> bool:
-        return not (self._inner_values % 1).any()
+        return not any((values % 1).any() for values in self._past_labels(self._full_rows))
 
     def _check_body(self, body: list[Row], first: int) -> None:
         for row in body:
@@ -216,11 +220,26 @@ class _Table:
                 if first <= column < self._right:
                     raise row.complaint(column)
             if len(row) != self._right or row.margin < self._left:
-                column = row.margin if row.margin < self._left else min(len(row), self._right)
-                raise ValueError(
-                    f"row {row.number}, column {column + 1}: this row fills columns "
-                    f"{row.margin + 1} to {len(row)}, and others {self._left + 1} to {self._right}"
-                )
+                raise ValueError(self._misfit(row))
+
+    def _misfit(self, row: Row) -> str:
+        column = row.margin if row.margin < self._left else min(len(row), self._right)
+        return (
+            f"row {row.number}, column {column + 1}: this row fills columns "
+            f"{row.margin + 1} to {len(row)}, and others {self._left + 1} to {self._right}"
+        )
+
+    def _check_has_one_label_column(self, header: Row | None, body: list[Row]) -> None:
+        column = self._left + 1
+        values = np.array([row.values[column] for row in body])
+        heading = header.texts.get(column) if header and len(header) == self._right else None
+        is_marked = heading and INDEX_HEADING.fullmatch(heading) and self._width > 2
+        is_counter = len(body) > 1 and _is_counter(values) and not self._is_whole
+        if self._request.holds_gains and (is_counter or (is_marked and _are_ids(values))):
+            raise ValueError(
+                f"column {column + 1} looks like labels too; keep one label column, "
+                "and put labels with spaces in quotes"
+            )
 
     def _row_labels(self, body: list[Row]) -> Labels:
         for row in body:
@@ -246,6 +265,10 @@ def _are_ids(values: Floats) -> bool:
     """Distinct whole numbers from 0 up."""
     is_natural = np.isfinite(values) & (values >= 0) & (values == np.floor(values))
     return bool(is_natural.all()) and len(np.unique(values)) == len(values) > 0
+
+
+def _counts_up(row: Row) -> bool:
+    return row.numbers > 1 and _is_counter(row.values[-row.numbers :])
 
 
 def _is_counter(values: Floats) -> bool:

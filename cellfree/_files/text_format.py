@@ -7,19 +7,20 @@ import statistics
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from cellfree._files.rows import parse_row
+from cellfree._files.rows import RUN_OF_NUMBERS, parse_row
 from cellfree._files.stored import Request, Stored
 from cellfree._files.table import read_table
 from cellfree._limits import MAX_TEXT_BYTES
 from cellfree._text import LEGACY_ENCODING, decode
 
-# On a tie the first wins: "1,5;2,5" splits into two numbers at either sign.
-DELIMITERS = "\t;,| "
+# On a tie the first wins: "AP 1<tab>0.5" splits into a label and numbers at either sign.
+DELIMITERS = "\t;|, "
 COMMENT = re.compile(r"\s*[#%]+( |$)")
 EXCEL_DELIMITER_LINE = re.compile(r'"?sep=(.)"?\s*', re.I)
 # Two whole-looking cells that could be one number with a decimal comma.
 SPLIT_NUMBER = re.compile(r"\s*[-+]?\d+(,\d+(e[-+]?\d+)?)?\s*", re.I)
-SAMPLE_LINES = 9
+HAS_VALUE = re.compile(r"\d|inf|true", re.I)
+TAIL_LINES = 20
 
 
 def read(path: Path, request: Request) -> Stored:
@@ -52,28 +53,33 @@ def _split(lines: Sequence[str], delimiter: str) -> Iterator[tuple[int, list[str
 
 
 def _find_delimiter(lines: list[str], request: Request) -> str:
-    """The one that splits the last lines into the most numbers."""
-    sample = [line for line in lines[-100:] if re.search(r"\d|inf|true", line, re.I)]
-    sample = sample[len(sample) // 2 :][-SAMPLE_LINES:]
+    """The one that best splits the last lines into numbers, after a possible label."""
+    tail = [line for line in lines[-TAIL_LINES:] if HAS_VALUE.search(line)] or lines[-1:]
+    body = tail[len(tail) // 2 :]
 
-    def numbers_per_line(delimiter: str) -> float:
+    def fit(delimiter: str) -> float:
         try:
-            cells = [next(_split([line], delimiter))[1] for line in sample]
+            rows = [next(_split([line], delimiter))[1] for line in tail]
         except csv.Error:  # one enormous cell
             return 0
-        rows = [parse_row(0, row, request) for row in cells]
-        # Splitting at spaces tears labels such as "AP 7" into a word and a number.
-        return (
-            statistics.mean(row.numbers - row.words / 2 for row in rows if row) if any(rows) else 0
-        )
+        # Several numbers with spaces between them are no label: the spaces separate too.
+        if any(" " in row[0].strip() and RUN_OF_NUMBERS.fullmatch(row[0].strip()) for row in rows):
+            return 0
+        return statistics.mean(_share_of_values(row[1:], request) for row in rows[-len(body) :])
 
-    candidates = [sign for sign in DELIMITERS if any(sign in line for line in sample)]
-    if request.decimal == "," and "," in candidates and not any('"' in line for line in sample):
+    signs = "".join(body).replace("\t", "\t ")  # a tab is white space too
+    candidates = [sign for sign in DELIMITERS if sign in signs]
+    if request.decimal == "," and "," in candidates and not any('"' in line for line in body):
         candidates.remove(",")
-    delimiter = max(candidates, key=numbers_per_line, default="\t")
+    delimiter = max(candidates, key=fit, default="\t")
     if delimiter == "," and request.decimal is None and request.holds_gains:
         _check_commas_separate(lines)
     return delimiter
+
+
+def _share_of_values(cells: list[str], request: Request) -> float:
+    row = parse_row(0, cells, request)
+    return row.numbers / (row.numbers + row.garbled) if row and row.numbers else 0
 
 
 def _check_commas_separate(lines: list[str]) -> None:

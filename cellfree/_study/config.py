@@ -50,7 +50,8 @@ class _Loader(yaml.SafeLoader):
 
 def read_yaml(path: Path) -> dict[str, Any]:
     try:
-        text = decode(path.read_bytes()).text.replace("\N{NO-BREAK SPACE}", " ")
+        text, is_guess = decode(path.read_bytes())
+        text = text.replace("\N{NO-BREAK SPACE}", " ")
         # A tab before a comment or the line's end is harmless, though YAML forbids it.
         content = yaml.load(re.sub(r"[ \t]+(?=#|$)", _spaces, text, flags=re.M), _Loader)
     except OSError as error:
@@ -64,6 +65,8 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise ConfigError(str(error).partition("\n")[0]) from None
     if not isinstance(content, dict):
         raise ConfigError("must be a mapping with the key 'experiments'")
+    if is_guess and (stray := re.search(r"[^']*[^\0-\x7f][^']*", str(content))):
+        raise ConfigError(f"the letters of '{stray[0]}' are in doubt; save the file as UTF-8")
     return content
 
 

@@ -67,6 +67,6 @@ def truth(value: Any) -> bool:
 
 @PlainValidator
 def text(value: Any) -> str:
-    if not isinstance(value, str | int | float):
+    if not isinstance(value, str | int | float | None):
         raise ValueError("must be text")
-    return str(value)
+    return "" if value is None else str(value)

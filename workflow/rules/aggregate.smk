@@ -12,12 +12,12 @@ rule aggregate:
         ),
     log:
         "logs/{experiment}/aggregate.log",
-    params:
-        task=task_of(study.aggregate),
     threads: 1
     resources:
         mem_mb=megabytes_of(study.aggregate),
         runtime=minutes_of(study.aggregate),
+    params:
+        task=task_of(study.aggregate),
     script:
         "../scripts/job.py"
 
@@ -30,11 +30,11 @@ rule claims:
         report("results/claims.md", caption="../report/claims.rst", category="Claims"),
     log:
         "logs/claims.log",
-    params:
-        task=task_of(study.claims),
     threads: 1
     resources:
         mem_mb=megabytes_of(study.claims),
         runtime=minutes_of(study.claims),
+    params:
+        task=task_of(study.claims),
     script:
         "../scripts/job.py"

@@ -8,11 +8,11 @@ rule channels:
         "logs/{experiment}/{folder}/{start}-{stop}.log",
     wildcard_constraints:
         folder="channels/[^/]+",
-    params:
-        task=task_of(study.channels),
     threads: 1
     resources:
         mem_mb=megabytes_of(study.channels),
         runtime=minutes_of(study.channels),
+    params:
+        task=task_of(study.channels),
     script:
         "../scripts/job.py"

@@ -1,4 +1,4 @@
-"""Adapters from the study's job methods to the directives of a rule."""
+# Adapters from the study's job methods to the directives of a rule.
 
 
 wildcard_constraints:

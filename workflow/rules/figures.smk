@@ -12,13 +12,13 @@ rule figure:
         ),
     log:
         "logs/{experiment}/figure.log",
-    params:
-        task=task_of(study.figure),
-        caption=lambda wildcards: study.caption(wildcards.experiment),
     threads: 1
     resources:
         mem_mb=megabytes_of(study.figure),
         runtime=minutes_of(study.figure),
+    params:
+        task=task_of(study.figure),
+        caption=lambda wildcards: study.caption(wildcards.experiment),
     script:
         "../scripts/job.py"
 
@@ -37,11 +37,11 @@ rule table:
         latex="results/{experiment}.table.tex",
     log:
         "logs/{experiment}/table.log",
-    params:
-        task=task_of(study.table),
     threads: 1
     resources:
         mem_mb=megabytes_of(study.table),
         runtime=minutes_of(study.table),
+    params:
+        task=task_of(study.table),
     script:
         "../scripts/job.py"

@@ -10,12 +10,12 @@ rule optimize:
         "logs/{experiment}/{folder}/{start}-{stop}.benchmark.tsv"
     wildcard_constraints:
         folder="solutions/[^/]+",
-    params:
-        task=task_of(study.optimize),
     threads: 1
     resources:
         mem_mb=megabytes_of(study.optimize),
         runtime=minutes_of(study.optimize),
+    params:
+        task=task_of(study.optimize),
     script:
         "../scripts/job.py"
 

@@ -1,0 +1,27 @@
+# conda env create --file environment.yml
+# A test keeps this in step with pyproject.toml.
+name: cellfree
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - clarabel>=0.11
+  - cvxpy>=1.7
+  - h5py>=3.12
+  - matplotlib>=3.10
+  - netcdf4>=1.7
+  - numpy>=2.2
+  - openpyxl>=3.1
+  - pydantic>=2.10
+  - pygments>=2.18
+  - pyyaml>=6.0
+  - scipy>=1.15
+  - seaborn>=0.13
+  - snakemake>=9.20
+  - tqdm>=4.66
+  - xarray>=2025.1
+  - pip
+  - pip:
+      - --editable .

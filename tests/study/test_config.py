@@ -1,0 +1,139 @@
+import numpy as np
+import pytest
+
+from cellfree._plots.kinds import KINDS
+from cellfree._study.config import read_yaml
+from cellfree._study.schema import FIGURES, Config
+from cellfree._study.settings import Scenario, Solver, System
+from cellfree.pipeline.plan import load_study
+from support.networks import DATA, ROOT
+
+CONFIG = """\
+seed: 10
+system:
+  bandwidth_hz: 20000000
+solver:
+  tolerance: 0.00001
+experiments:
+  a:
+    figure: cdf
+    methods: [apg]
+    realizations: 1000
+    scenarios:
+      - {aps: 10, users: 4, label: "Zürich 1.50"}
+"""
+GP_EXPERIMENT = """\
+experiments:
+  b: {figure: cdf, methods: gp, scenarios: {aps: 2, users: 2, gp_solver: abacus}}
+"""
+
+
+@pytest.fixture
+def plan(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.save("three.npy", np.full((3, 10, 4), 1e-10))
+    np.save("pilots.npy", [0, 1, 2, 25])
+
+    def plan(text, encoding="utf-8"):
+        (tmp_path / "config.yaml").write_bytes(text.encode(encoding))
+        return load_study("config.yaml", {}).aggregate("a").task
+
+    return plan
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed"),
+    [
+        ("20000000", "20e6"),
+        ("0.00001", "1e-5"),
+        ("1000\n", "1e3\n"),
+        ("seed: 10", "seed: 010\t# not octal"),
+        ("[apg]", "APG"),
+        ("cdf", "CDF"),
+        ("\n", "\r\n"),
+        ("\n", " \t\n"),
+        ("seed: 10", "\ufeffseed:\xa010"),
+        ("{aps: 10, users: 4,", "{users: 4, <<: {aps: 10},"),
+    ],
+)
+def test_what_people_type(plan, clean, typed):
+    assert plan(CONFIG.replace(clean, typed)) == plan(CONFIG)
+
+
+def test_encodings(plan):
+    assert plan(CONFIG, "utf-16") == plan(CONFIG)
+    assert plan("# 5 µs\n" + CONFIG.replace("ü", "u"), "cp1252")["seed"] == 10
+    with pytest.raises(SystemExit, match="'Zürich 1.50' are in doubt; save the file as UTF-8"):
+        plan(CONFIG, "cp1252")
+
+
+def test_a_grid_follows_the_schema_s_order_and_nested_lists_are_caps_per_user(plan):
+    entry = "max_power_w: [1, [1, 2, 3, 4]], aps: [10, 20], users: 4, label: 1.50"
+    scenarios = plan(CONFIG.replace('aps: 10, users: 4, label: "Zürich 1.50"', entry))["scenarios"]
+    assert [(s["aps"], s["max_power_w"]) for s in scenarios] == [
+        (10, 1),
+        (10, [1, 2, 3, 4]),
+        (20, 1),
+        (20, [1, 2, 3, 4]),
+    ]
+    assert scenarios[0]["label"] == "1.50"
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed", "message"),
+    [
+        ("seed:", "sead:", "sead = '10': unknown key; the nearest valid key is 'seed'"),
+        ("bandwidth_hz", "bandwith", "system.bandwith = .*'bandwidth_hz'"),
+        ("bandwidth_hz", "tau", "system.tau = .* belongs in 'solver'"),
+        ("figure:", "figur:", "experiments.a.figur = 'cdf': .*'figure'"),
+        ("    figure: cdf\n", "", "experiments.a.figure is missing"),
+        ("[apg]", "[apg, exakt]", r"a.methods\[1\] = 'exakt': must be one of .* mean 'exact'"),
+        ("[apg]", "[apg, APG]", "methods = .* twice"),
+        ("[apg]", "[]", r"methods = \[\]: must not be empty"),
+        ("aps: 10", "aps: 1.5", r"a.scenarios\[0\].aps = '1.5': must be a whole number from 1 to"),
+        ("aps: 10", "aps: true", "aps = 'true': must be a whole number"),
+        ("aps: 10", "aps: []", "must hold at least one value"),
+        ("aps: 10,", "", "needs aps and users"),
+        ("0.00001", "nan", "solver.tolerance = 'nan': must be a number from"),
+        ("aps: 10", "aps: 10, split_power: maybe", "must be true or false"),
+        ("aps: 10", "aps: 10, pilot_length: 200", "must be below coherence_length = 200"),
+        ("aps: 10", "aps: 10, max_power_w: [[1, 2]]", "2 caps for 4 users"),
+        ("aps: 10, users: 4", "aps: 1e5, users: 5000", "beyond the limits"),
+        ("aps: 10", f"aps: {[*range(1, 99)]}, antennas: {[*range(1, 99)]}", "9,604 scenarios"),
+        ("1000\n", "1e6\n    batch_size: 1\n", "2,000,000 jobs.* raise batch_size"),
+        ("  a:", "  ../a:", "a name must be"),
+        ("  a:", "  $(a):", "a name must be"),
+        ("  a:", "  all:", "must not be that of a rule"),
+        ("seed: 10", "seed: 10\nseed: 11", "line 2: 'seed' appears twice"),
+        ("  tolerance", "\ttolerance", "line 5, column 1: .* indent with spaces"),
+        ("\n  tolerance: 0.00001", " fast", "solver = 'fast': must be a mapping"),
+        ("cdf", "validation", "needs simulated_blocks"),
+        ("cdf", "sweep\n    x: tau", "a.x = 'tau': must be a setting that the scenarios vary"),
+        ("aps: 10", "gain_file: none.csv", r"scenarios\[0\]: none.csv: no such file"),
+        ("aps: 10", "gain_file: three.npy", "realizations = 1000: must be at most 3"),
+        ("aps: 10", "aps: 9, gain_file: three.npy", "has 10 APs and 4 users"),
+        ("aps: 10", "aps: 10, pilots_file: pilots.npy", "user 3 has pilot 25"),
+        ("aps: 10", "aps: 10, serving_aps: 2, serving_file: x.csv", "not both"),
+        ("experiments:\n", GP_EXPERIMENT, "CLARABEL.*abacus"),
+    ],
+)
+def test_one_short_message(plan, clean, typed, message):
+    text = CONFIG.replace(clean, typed)
+    with pytest.raises(SystemExit, match=f"^Error in config.yaml: .*{message}") as exit_info:
+        plan(text)
+    assert "\n" not in str(exit_info.value)
+
+
+def test_the_shipped_config_writes_out_the_real_defaults():
+    config = Config.model_validate(read_yaml(ROOT / "config.yaml"))
+    assert (dict(config.system), dict(config.solver)) == (dict(System()), dict(Solver()))
+
+
+def test_every_key_is_documented_and_every_figure_exists():
+    manual = (ROOT / "docs/config.md").read_text()
+    assert [key for key in [*Scenario.model_fields, *FIGURES] if f"`{key}`" not in manual] == []
+    assert set(FIGURES) == set(KINDS)
+
+
+def test_the_first_release_s_config_still_loads():
+    assert load_study(DATA / "format-1/config.yaml", {}).names() == ["fixture"]

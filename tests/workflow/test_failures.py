@@ -1,0 +1,58 @@
+import os
+import signal
+import time
+
+from support.studies import Folder, assert_same_numbers
+
+
+def test_a_killed_run_resumes_and_keeps_its_finished_batches(tmp_path):
+    study = Folder.create(tmp_path / "killed")
+    study.experiment["realizations"] = 16
+    process = study.save().start("--cores", "2")
+    finished = []
+    for line in process.stdout:
+        if "(Rule: optimize)" in line:
+            finished.append(line)
+        if len(finished) >= 3 and "localrule" in line:
+            break
+    time.sleep(0.1)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    assert not (study.path / "results/small.nc").exists()
+    kept = {path: path.stat().st_mtime_ns for path in study.path.glob("results/**/*.npz")}
+
+    study.snakemake("--unlock")
+    assert study.run("--rerun-incomplete")["optimize"] <= 8 - len(finished)
+    assert sum(path.stat().st_mtime_ns == then for path, then in kept.items()) >= len(finished)
+    assert not list(study.path.glob("results/**/*.part"))
+
+    undisturbed = Folder.create(tmp_path / "undisturbed", study.config | {"batch_size": 16})
+    undisturbed.run("results/small.nc")
+    assert_same_numbers(study.results(), undisturbed.results())
+
+
+def test_a_failed_job_names_its_realization(study):
+    study.experiment["scenarios"] = [{"aps": 12, "users": 5, "max_power_w": 1e-12}]
+    study.config["system"]["noise_power_w"] = 1000
+    output = study.save().snakemake("--cores", "1", succeeds=False)
+    logs = "".join(path.read_text() for path in study.path.glob("logs/**/*.log"))
+    for text in (output, logs):
+        assert "experiment small, scenario aps=12 users=5" in text
+        assert "method apg, realization " in text
+        assert "has an SNR of" in text
+
+
+def test_unconverged_realizations_are_kept_and_announced(study):
+    study.config["solver"] = {"max_rounds": 1}
+    output = study.save().snakemake("--cores", "2")
+    assert "3 of 3 solves in experiment small did not converge" in output
+    assert not study.results().converged.any()
+    assert study.results().min_se.notnull().all()
+
+
+def test_a_config_error_is_one_line_before_any_job(study):
+    study.experiment["scenarios"][0]["anntenas"] = 2
+    lines = study.save().snakemake("--cores", "2", succeeds=False).splitlines()
+    assert len(lines) == 1
+    assert "experiments.small.scenarios[0].anntenas = '2'" in lines[0]
+    assert "'antennas'" in lines[0]
