@@ -1,7 +1,7 @@
 # Every key is explained in docs/config.md. After an edit, only what it affects runs again.
 
 seed: 2021
-batch_size: 150 # realizations per job; results do not depend on it
+batch_size: 300 # realizations per job; results do not depend on it
 
 # Defaults for every scenario.
 system:

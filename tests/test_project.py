@@ -92,7 +92,7 @@ def test_a_job_starts_before_numpy_so_that_it_can_limit_threads():
     "stage", ["channels", "optimize", "aggregate", "figure", "table", "claims"]
 )
 def test_a_fingerprint_covers_all_that_its_stage_loads(stage):
-    loaded = [name for name in modules_loaded_by(f"import cellfree.pipeline._{stage}")]
+    loaded = modules_loaded_by(f"import cellfree.pipeline._{stage}")
     files = {ROOT.joinpath(*name.split(".")).with_suffix(".py") for name in loaded}
     ours = {path for path in files if path.is_relative_to(ROOT / "cellfree") and path.exists()}
     assert len(ours) > 3

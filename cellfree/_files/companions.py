@@ -27,7 +27,7 @@ class Companions(NamedTuple):
             if len(array) not in (1, count):
                 raise ValueError(f"{name}: {len(array)} realizations, but the gains have {count}")
 
-    def of(self, realization: int) -> dict[str, NDArray[Any]]:
+    def of(self, realization: int) -> dict[str, Any]:
         """Arguments for one realization's `Network`."""
         return {name: array[realization % len(array)] for name, array in self._arrays().items()}
 

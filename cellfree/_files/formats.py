@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from cellfree._files import numpy_format, text_format
 from cellfree._files.stored import Request, Stored
 
 Reader = Callable[[Path, Request], Stored]
+TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".asc", ".prn", "")
 
 
 @contextmanager
@@ -30,7 +30,7 @@ def read_matrix(path: Path, request: Request) -> Stored:
     """The file's values, with two or three axes and no NaN."""
     path.open("rb").close()
     reader = _reader(path.suffix.lower())
-    if request.variable is not None and reader in (text_format.read, numpy_format.read_npy):
+    if request.variable is not None and path.suffix.lower() in (*TEXT_SUFFIXES, ".npy"):
         raise ValueError(f"this format has no variables; leave out {request.variable_option}")
     try:
         stored = reader(path, request)
@@ -48,26 +48,21 @@ def read_matrix(path: Path, request: Request) -> Stored:
 
 
 def _reader(suffix: str) -> Reader:
-    # Each of these modules loads a library that the others do not need.
-    match suffix:
-        case ".npy":
-            return numpy_format.read_npy
-        case ".npz":
-            return numpy_format.read_npz
-        case ".mat":
-            from cellfree._files import matlab_format
-
-            return matlab_format.read
-        case ".nc" | ".nc4" | ".cdf" | ".netcdf":
-            from cellfree._files import netcdf_format
-
-            return netcdf_format.read
-        case ".xlsx" | ".xlsm":
-            from cellfree._files import excel_format
-
-            return excel_format.read
-        case ".csv" | ".tsv" | ".tab" | ".txt" | ".dat" | ".asc" | ".prn" | "":
-            return text_format.read
-    raise ValueError(
-        f"{suffix} files are not read; use .csv, .tsv, .txt, .xlsx, .npy, .npz, .nc or .mat"
-    )
+    """Import only the format at hand: several need a library that is slow to load."""
+    if suffix in TEXT_SUFFIXES:
+        from cellfree._files.text_format import read
+    elif suffix == ".npy":
+        from cellfree._files.numpy_format import read_npy as read
+    elif suffix == ".npz":
+        from cellfree._files.numpy_format import read_npz as read
+    elif suffix == ".mat":
+        from cellfree._files.matlab_format import read
+    elif suffix in (".nc", ".nc4", ".cdf", ".netcdf"):
+        from cellfree._files.netcdf_format import read
+    elif suffix in (".xlsx", ".xlsm"):
+        from cellfree._files.excel_format import read
+    else:
+        raise ValueError(
+            f"{suffix} files are not read; use .csv, .tsv, .txt, .xlsx, .npy, .npz, .nc or .mat"
+        )
+    return read

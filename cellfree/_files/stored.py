@@ -45,7 +45,7 @@ class Stored:
 
     def first_place(self, where: NDArray[np.bool_]) -> str:
         """Where the first marked value is, counted from 1 as its owner's editor shows it."""
-        *realization, row, column = np.unravel_index(where.argmax(), where.shape)
+        *realization, row, column = map(int, np.unravel_index(where.argmax(), where.shape))
         row_number = row + 1 if self.row_numbers is None else self.row_numbers[row]
         place = f"row {row_number}, column {column + self.first_column}"
         return f"realization {realization[0] + 1}, {place}" if realization else place

@@ -19,10 +19,10 @@ class Coupling(NamedTuple):
     """(user,) The paper's c."""
 
     def inverse_sinr(self, power_w: Floats) -> Floats:
-        return (self.interference @ power_w + self.noise_w) / power_w
+        return (self.interference.dot(power_w) + self.noise_w) / power_w
 
     def sinr(self, power_w: Floats) -> Floats:
-        return power_w / (self.interference @ power_w + self.noise_w)
+        return power_w / (self.interference.dot(power_w) + self.noise_w)
 
     def relative_to(self, unit_w: Floats) -> "Coupling":
         """The same coupling, for powers that are measured in a unit per user."""
@@ -51,7 +51,7 @@ def fixed_coupling(network: Network, weights: Floats) -> Coupling:
 
 def unit_columns(weights: Floats) -> Floats:
     """Scale each column to unit norm, in place."""
-    weights *= 1 / np.sqrt(np.vecdot(weights, weights, axis=0))
+    weights *= 1 / np.sqrt(np.vecdot(weights.T, weights.T))
     return weights
 
 

@@ -1,5 +1,6 @@
 """A network: its gains, pilots, frame and power limits."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -128,7 +129,7 @@ class Network:
     def spectral_efficiency(self, sinr: ArrayLike) -> Floats:
         """(1 - pilot_length / coherence_length) log2(1 + sinr), in bit/s/Hz."""
         data_share = 1 - self.pilot_length / self.coherence_length
-        efficiency: Floats = np.log1p(sinr) * (data_share / np.log(2))
+        efficiency: Floats = np.log1p(sinr) * (data_share / math.log(2))
         return efficiency
 
     def __repr__(self) -> str:

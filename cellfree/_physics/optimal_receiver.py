@@ -117,7 +117,7 @@ class OptimalReceiver:
             shape = (*users.shape, self._network.aps)
             z, y = self._z[rows].reshape(shape), self._y[rows].reshape(shape)
             zr = self._scratch[: users.size].reshape(shape)
-            z *= self._scale(z.sum(axis=1, keepdims=True))
+            z *= self._scale(np.ones((1, size)) @ z if size > 1 else z)
             if self._is_masked:
                 z *= self._active.T[users[:, :1]]
             pairs = users[:, :, None] * self._network.users + users[:, None, :]

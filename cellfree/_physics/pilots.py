@@ -59,7 +59,7 @@ def _own_then_random(gain: Floats, pilot_length: int, rng: np.random.Generator) 
 
 
 def _random(gain: Floats, pilot_length: int, rng: np.random.Generator) -> Indices:
-    return rng.integers(pilot_length, size=gain.shape[1], dtype=np.intp)
+    return rng.integers(0, pilot_length, size=gain.shape[1:])
 
 
 def _greedy(gain: Floats, pilot_length: int, rng: np.random.Generator) -> Indices:

@@ -64,12 +64,13 @@ def canvas(
                 figure.savefig(partial, format=Path(output).suffix[1:].lower(), dpi=dpi)
 
 
-def look(index: int) -> dict[str, Any]:
+def look(index: int, **overrides: Any) -> dict[str, Any]:
     """Colour, dashes and marker of the curve with this index."""
     return {
         "color": COLORS[index % len(COLORS)],
         "linestyle": DASHES[index % len(DASHES)],
         "marker": MARKERS[index % len(MARKERS)],
+        **overrides,
     }
 
 

@@ -25,7 +25,7 @@ def cdf(figure: Figure, dataset: xr.Dataset, x: None) -> None:
         se = se[~np.isnan(se)]
         if len(se) > MOST_POINTS:
             se = np.quantile(se, np.linspace(0, 1, MOST_POINTS))
-        seaborn.ecdfplot(x=se, ax=axes, **look(index) | {"marker": ""})
+        seaborn.ecdfplot(x=se, ax=axes, **look(index, marker=""))
         entries[name] = axes.lines[-1]
     axes.set(xlabel="Per-user SE (bit/s/Hz)", ylabel="Cumulative probability")
     add_legend(axes, entries)
@@ -63,9 +63,8 @@ def validation(figure: Figure, dataset: xr.Dataset, x: None) -> None:
             se,
             simulated,
             [simulated - low, high - simulated],
-            markerfacecolor="none",
             elinewidth=0.6,
-            **look(index) | {"linestyle": "none"},
+            **look(index, linestyle="none", markerfacecolor="none"),
         )
     lowest = float(dataset.se.min())
     axes.axline((lowest, lowest), slope=1, color="0.4", linewidth=0.6, zorder=1.8)

@@ -28,10 +28,7 @@ def plot_users(path: Path, variables: Mapping[str, Any], names: Sequence[str]) -
         upper, lower = figure.subplots(2, sharex=True)
         entries = {}
         for index, (name, (se, power_w)) in enumerate(curves.items()):
-            style = look(index) | {
-                "linestyle": "none",
-                "markerfacecolor": "none" if index else None,
-            }
+            style = look(index, linestyle="none", fillstyle="none" if index else "full")
             for axes, values in ((upper, se), (lower, to_db(power_w * 1000))):
                 low, median, high = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
                 (entries[name],) = axes.plot(users, median, **style)

@@ -11,6 +11,7 @@ from cellfree._solvers.options import Options
 from cellfree._solvers.power import METHODS
 from cellfree._solvers.power.step import PowerControl, StepFailedError
 from cellfree._solvers.solution import ConvergenceWarning, Solution
+from cellfree._solvers.vectors import largest, smallest
 
 # Keeps the bound a bound in floating point.
 ROUNDING_MARGIN = 1 + 1e-12
@@ -117,7 +118,7 @@ class _Search:
     def _visit(self, power_w: Floats) -> None:
         self._power_w = power_w
         self._sinr = sinr = self._receiver.adapt(power_w)
-        min_sinr = float(sinr.min())
+        min_sinr = smallest(sinr)
         if not min_sinr > 0:
             raise StepFailedError("a user's power fell to zero")
         self._history.append(float(self._network.spectral_efficiency(min_sinr)))
@@ -125,5 +126,5 @@ class _Search:
             self._best_min_sinr, self._best_power_w, self._best_sinr = min_sinr, power_w, sinr
         # With a user at its cap, the optimum is at most the highest SINR. Scaling all powers
         # up to get there raises no SINR by more than the same factor.
-        headroom = (self._control.cap_w / power_w).min()
-        self._upper_bound = min(self._upper_bound, float(sinr.max() * headroom * ROUNDING_MARGIN))
+        headroom = smallest(self._control.cap_w / power_w)
+        self._upper_bound = min(self._upper_bound, largest(sinr) * headroom * ROUNDING_MARGIN)

@@ -104,9 +104,8 @@ def validated(section: type[SectionT], content: Any, path: str = "") -> SectionT
 
 
 def _advice(key: str, owner: type[Section]) -> str:
-    homes = {"the top level": Config, "an experiment": Experiment} | {
-        f"'{name}'": section for name, section in SECTIONS.items()
-    }
+    homes: dict[str, type[Section]] = {"the top level": Config, "an experiment": Experiment}
+    homes |= {f"'{name}'": section for name, section in SECTIONS.items()}
     for home, section in homes.items():
         if key in section.model_fields:
             return f"it belongs in {home}"

@@ -75,7 +75,7 @@ class DatasetWriter:
     def _create(
         self, name: str, dtype: np.dtype[Any], dimensions: tuple[str, ...], **options: Any
     ) -> Any:
-        stored_as = {"b": "i1", "O": str}.get(dtype.kind, dtype)
+        stored_as: Any = {"b": "i1", "O": str}.get(dtype.kind, dtype)
         if dtype.kind == "f":
             options["fill_value"] = np.nan
         variable = self._file.createVariable(name, stored_as, dimensions, **options)

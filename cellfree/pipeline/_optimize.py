@@ -37,8 +37,9 @@ def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
 
 def _warm_up(network: Network, options: dict[str, Any]) -> None:
     """One round loads the method's libraries and fills the caches, outside the timing."""
+    options = options | {"max_rounds": 1}
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        solve(network, **options | {"max_rounds": 1})
+        solve(network, **options)
 
 
 def _solve(gain: Floats, settings: dict[str, Any], stream: dict[str, int], problem: Task) -> Record:

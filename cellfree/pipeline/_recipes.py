@@ -54,7 +54,7 @@ class Resolved:
             if scenario.aps not in (None, aps) or scenario.users not in (None, users):
                 raise ValueError(f"{scenario.gain_file} has {aps} APs and {users} users")
             scenario = scenario.model_copy(update={"aps": aps, "users": users})
-            source, files = {"reading": reading}, [scenario.gain_file]
+            source, files = {"reading": reading}, [reading["path"]]
         else:
             source, files = {"deployment": _pick(scenario, *DEPLOYMENT), "seed": seed}, []
         scenarios.check(scenario)
@@ -85,7 +85,8 @@ class Resolved:
         return " ".join(f"{k}={v}" for k, v in settings.items() if v != defaults[k].default)
 
     def _companions(self, realizations: int) -> dict[str, Any]:
-        scenario, arguments = self.scenario, {}
+        scenario = self.scenario
+        arguments: dict[str, Any] = {}
         for kind in ("pilots", "serving"):
             file, variable = (
                 getattr(scenario, f"{kind}_file"),
@@ -103,7 +104,6 @@ class Resolved:
         return arguments
 
     def _recipe(self, prefix: str, settings: dict[str, Any], files: list[str]) -> Recipe:
-        files = [_portable(file) for file in files]
         digest = fingerprint.of_settings([settings, [_file_digest(file) for file in files]])
         size = f"{self.scenario.aps}x{self.scenario.users}"
         return Recipe(f"{prefix}{size}-{digest}", settings, files)

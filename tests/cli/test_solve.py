@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import shlex
 import subprocess
 import sys
 import termios
@@ -77,7 +78,10 @@ def test_every_network_setting_has_a_flag(solved):
         noise_power_w=1e-12,
         serving=serving,
     )
-    flags = ["--pilots", "pilots.npy", "--antennas", "2", "--coherence-length", "50", "--max-power-dbm", "20,20,20,20,20,0", "--pilot-power-w", "0.01", "--no-split-power", "--noise-power-dbm", "-90", "--method", "APG", "--weights", "equal"]
+    flags = shlex.split(
+        "--pilots pilots.npy --antennas 2 --coherence-length 50 --max-power-dbm 20,20,20,20,20,0 "
+        "--pilot-power-w 0.01 --no-split-power --noise-power-dbm -90 --method APG --weights equal"
+    )
     expected = cellfree.solve(network, "apg", "equal").se
     assert_allclose(solved("g.csv", *flags, "--serving", "serving.csv")["se"], expected, rtol=1e-6)
     assert_allclose(

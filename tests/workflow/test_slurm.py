@@ -7,8 +7,13 @@ from support.studies import Folder, assert_same_numbers
 pytestmark = pytest.mark.slurm
 
 PROFILES = {
-    "slurm": ["--slurm-status-command", "squeue", "--slurm-no-account"]
-    + ["--slurm-init-seconds-before-status-checks", "2"],
+    "slurm": [
+        "--slurm-status-command",
+        "squeue",
+        "--slurm-no-account",
+        "--slurm-init-seconds-before-status-checks",
+        "2",
+    ],
     "generic": [],
 }
 

@@ -9,6 +9,7 @@ from cellfree._physics.coupling import Coupling
 from cellfree._solvers.options import Options
 from cellfree._solvers.power.smoothing import Smoothed, next_momentum
 from cellfree._solvers.power.step import PowerControl, Step
+from cellfree._solvers.vectors import largest
 
 
 class _Stage(NamedTuple):
@@ -45,19 +46,18 @@ class Apg(PowerControl):
 
     def improve(self, coupling: Coupling, power_w: Floats) -> Step:
         stage = next(self._stages, STAGES[-1])
-        tau = stage.sharpness / coupling.inverse_sinr(power_w).max()
+        tau = stage.sharpness / largest(coupling.inverse_sinr(power_w))
         coupling = coupling.relative_to(self.cap_w)
         theta = y = np.log(power_w / self.cap_w)
         t, settled = 1.0, False
         for _ in range(self.options.max_iterations):
-            move, uphill, promised_gain = self._projected_step(coupling, y, tau, stage.sharpness)
-            previous_theta, theta = theta, y + move
+            stepped, uphill, promised_gain = self._projected_step(coupling, y, tau, stage.sharpness)
             # Raising all powers to the cap always helps, but the gradient barely sees that.
-            theta -= theta.max()
+            previous_theta, theta = theta, stepped - largest(stepped)
             if settled := promised_gain * tau < stage.precision:
                 break
             momentum = theta - previous_theta
-            if uphill @ momentum > 0:
+            if uphill.dot(momentum) > 0:
                 t = 1.0
             previous_t, t = t, next_momentum(t)
             y = theta + (previous_t - 1) / t * momentum
@@ -66,20 +66,21 @@ class Apg(PowerControl):
     def _projected_step(
         self, coupling: Coupling, y: Floats, tau: float, sharpness: float
     ) -> tuple[Floats, Floats, float]:
-        """Backtrack from y. Return the move, the projected gradient and a full step's gain."""
+        """Backtrack from y. Return the point, the projected gradient and a full step's gain."""
         at_y = Smoothed(coupling, y, tau)
         harm, benefit = at_y.gradient_terms()
         gradient = harm - benefit
-        curvature = (harm + benefit + CURVATURE_FLOOR * at_y.worst) * (sharpness + 1)
+        curvature = harm + benefit + CURVATURE_FLOOR * at_y.worst
         # At this ceiling no power moves by more than a neper, so nothing can overflow.
         self._step = min(self._step * STEP_GROWTH, sharpness)
         for _ in range(MAX_HALVINGS):
-            metric = curvature / self._step
+            metric = curvature * ((sharpness + 1) / self._step)
             downhill = np.maximum(gradient / metric, y)
             uphill = metric * downhill
-            squared_length = float(uphill @ downhill)
-            model = at_y.value - float(gradient @ downhill) + squared_length / 2
-            if Smoothed(coupling, y - downhill, tau).value <= model + 1e-15 * at_y.worst:
+            squared_length = float(uphill.dot(downhill))
+            model = at_y.value - float(gradient.dot(downhill)) + squared_length / 2
+            stepped = y - downhill
+            if Smoothed(coupling, stepped, tau).value <= model + 1e-15 * at_y.worst:
                 break
             self._step /= 2
-        return -downhill, uphill, squared_length / self._step
+        return stepped, uphill, squared_length / self._step

@@ -6,6 +6,7 @@ from cellfree._physics.arrays import Floats
 from cellfree._physics.coupling import Coupling
 from cellfree._solvers.power.smoothing import Smoothed, next_momentum
 from cellfree._solvers.power.step import PowerControl, Step, StepFailedError
+from cellfree._solvers.vectors import smallest
 
 # In nepers below the cap: far beyond the optimum of any valid network.
 DIVERGED_BELOW = -200
@@ -37,7 +38,7 @@ class ApgFixed(PowerControl):
             at_y = Smoothed(coupling, y, tau)
             previous_theta, theta = theta, np.minimum(y - step_size * at_y.gradient(), 0)
             previous_t, t = t, next_momentum(t)
-            if theta.min() < DIVERGED_BELOW:
+            if smallest(theta) < DIVERGED_BELOW:
                 raise FloatingPointError
             # The objective ripples under momentum, so its change would stop this too early.
             projected_gradient = np.abs(y - theta).sum() / step_size

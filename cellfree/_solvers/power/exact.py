@@ -8,6 +8,7 @@ from cellfree._physics.network import Network
 from cellfree._physics.receiver import Receiver
 from cellfree._solvers.options import Options
 from cellfree._solvers.power.step import PowerControl, Step
+from cellfree._solvers.vectors import largest, smallest
 
 # Above this ratio of best to worst SINR, a further step saves more rounds than it costs.
 UNBALANCED = 1.1
@@ -50,7 +51,7 @@ class Exact(PowerControl):
 
         A step with an old F leaves about the spread of SINRs now times the spread then.
         """
-        spread = sinr.max() / sinr.min() - 1
+        spread = largest(sinr) / smallest(sinr) - 1
         old, self._reusable = self._reusable, None
         if old and spread * self._spread_when_computed < self.options.gap_tolerance:
             correction = old.sinr(power_w) / sinr
@@ -63,7 +64,7 @@ class Exact(PowerControl):
         for _ in range(MAX_STEPS):
             power_w = self._newton_step(coupling, power_w, inverse_sinr)
             inverse_sinr = coupling.inverse_sinr(power_w)
-            if inverse_sinr.max() < UNBALANCED * inverse_sinr.min():
+            if largest(inverse_sinr) < UNBALANCED * smallest(inverse_sinr):
                 break
         return Step(power_w)
 
@@ -74,7 +75,7 @@ class Exact(PowerControl):
         # In units of the current powers the matrix is diagonally dominant, however many
         # decades they span. The margin keeps it so when noise is below rounding error.
         matrix = coupling.interference * (power_w / -power_w[:, None])
-        matrix.flat[:: len(power_w) + 1] += inverse_sinr.max() * (1 + 1e-13)
+        matrix.flat[:: len(power_w) + 1] += largest(inverse_sinr) * (1 + 1e-13)
         sources = np.array([coupling.noise_w, power_w]) / power_w
         x, y = np.linalg.solve(matrix, sources.T).T * power_w
-        return self.at_cap(x + max(((self.cap_w - x) / y).min(), 0) * y)
+        return self.at_cap(x + max(smallest((self.cap_w - x) / y), 0) * y)

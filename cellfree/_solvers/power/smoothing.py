@@ -6,6 +6,7 @@ import numpy as np
 
 from cellfree._physics.arrays import Floats
 from cellfree._physics.coupling import Coupling
+from cellfree._solvers.vectors import largest
 
 
 class Smoothed:
@@ -21,15 +22,15 @@ class Smoothed:
         self._coupling = coupling
         self._eta = np.exp(theta)
         self._inverse_sinr = coupling.inverse_sinr(self._eta)
-        self.worst = float(self._inverse_sinr.max())
+        self.worst = largest(self._inverse_sinr)
         self._emphasis = np.exp(tau * (self._inverse_sinr - self.worst))
-        self._total = float(self._emphasis.sum())
+        self._total = float(np.add.reduce(self._emphasis))
         self.value = self.worst + math.log(self._total / len(theta)) / tau
 
     def gradient_terms(self) -> tuple[Floats, Floats]:
         """The gradient is `harm` - `benefit`: what a user's power does to all, and for itself."""
         share = self._emphasis / self._total
-        harm = self._eta * ((share / self._eta) @ self._coupling.interference)
+        harm = self._eta * ((share / self._eta).dot(self._coupling.interference))
         return harm, share * self._inverse_sinr
 
     def gradient(self) -> Floats:

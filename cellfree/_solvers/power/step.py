@@ -7,6 +7,7 @@ from cellfree._physics.coupling import Coupling
 from cellfree._physics.network import Network
 from cellfree._physics.receiver import Receiver
 from cellfree._solvers.options import Options
+from cellfree._solvers.vectors import largest
 
 
 class StepFailedError(ArithmeticError):
@@ -48,4 +49,4 @@ class PowerControl:
     def at_cap(self, power_w: Floats) -> Floats:
         """Scale the powers until one meets its cap. Scaling up raises every SINR."""
         share = power_w / self.cap_w
-        return self.cap_w * (share / share.max())
+        return self.cap_w * (share / largest(share))
