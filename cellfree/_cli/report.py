@@ -32,7 +32,7 @@ def as_text(solved: Solved) -> str:
             f"{min_se:#.5g} bit/s/Hz, {min_se / full_power:#.3g} x the {full_power:#.4g} "
             "of full power"
         ),
-        "proven gap": f"no min SINR is more than {100 * values['gap'].max():.2g}% higher",
+        "proven gap": f"{values['gap'].max():.2g}, relative to the min SINR",
         **({"NOT CONVERGED": f"{failed} of {count}"} if failed else {}),
         **solved.about,
     }

@@ -1,12 +1,21 @@
-"""Writing tables for spreadsheets and for LaTeX."""
+"""Writing tables for spreadsheets, LaTeX and the report."""
 
 import csv
+import html
 import io
+import re
 from collections.abc import Iterable, Sequence
 
 from cellfree._atomic import PathLike, write_text
 
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# A spreadsheet runs a formula, and turns 007, 1e5 or 1-2 into a number or a date.
+FRAGILE_TEXT = re.compile(r"[-=+@\t\r].*|(?!(0|[1-9]\d{0,10})$)\d[-\d.,:/%eE]*", re.S)
+HTML_HEAD = """<!doctype html>
+<meta charset="utf-8">
+<style>
+table { border-collapse: collapse; font: 13px sans-serif }
+th, td { border-bottom: 1px solid #ccc; padding: 4px 8px; white-space: nowrap }
+</style>"""
 LATEX_ESCAPES = str.maketrans(
     {sign: f"\\{sign}" for sign in "$_%&#{}"}
     | {
@@ -57,6 +66,15 @@ def write_latex(
     write_text(path, "\n".join(lines) + "\n")
 
 
+def write_html(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    def line(tag: str, cells: Sequence[object]) -> str:
+        texts = (f"{cell:.5g}" if isinstance(cell, float) else str(cell) for cell in cells)
+        return "<tr>" + "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts) + "</tr>"
+
+    lines = [HTML_HEAD, "<table>", line("th", header), *(line("td", row) for row in rows)]
+    write_text(path, "\n".join([*lines, "</table>\n"]))
+
+
 def _inert(cell: object) -> object:
-    """Keep a spreadsheet from running a label as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
+    """A leading apostrophe keeps a label text."""
+    return f"'{cell}" if isinstance(cell, str) and FRAGILE_TEXT.fullmatch(cell) else cell

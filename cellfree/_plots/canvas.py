@@ -1,5 +1,6 @@
 """The look of every figure, and saving it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -81,7 +82,13 @@ def add_legend(axes: Axes, entries: dict[str, Any], below: bool = False, **optio
         legend = axes.legend(handles, placeholders, **options)
     else:
         columns = max(1, min(3, LEGEND_ROW_CHARACTERS // max(map(len, entries))))
-        legend = axes.figure.legend(
+        figure = axes.get_figure(root=True)
+        assert figure is not None
+        # The figure grows with a long legend, which would otherwise squeeze the axes away.
+        extra_rows = max(0, math.ceil(len(entries) / columns) - 2)
+        row_height_in = 1.3 * mpl.rcParams["font.size"] / 72
+        figure.set_figheight(figure.get_figheight() + extra_rows * row_height_in)
+        legend = figure.legend(
             handles, placeholders, loc="outside lower center", ncols=columns, frameon=False
         )
     for text, name in zip(legend.get_texts(), entries, strict=True):

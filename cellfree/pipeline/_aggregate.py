@@ -10,7 +10,7 @@ import netCDF4
 import numpy as np
 
 from cellfree._atomic import atomic
-from cellfree._files.tables_out import write_csv
+from cellfree._files.tables_out import write_csv, write_html
 from cellfree._study.batches import LIBRARIES, read_solutions
 from cellfree._study.dataset import DatasetWriter
 from cellfree._study.statistics import mean_estimate
@@ -19,7 +19,7 @@ from cellfree.pipeline._task import Task
 
 
 def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
-    dataset, summary = outputs
+    dataset, summary, page = outputs
     with atomic(dataset) as partial, netCDF4.Dataset(partial, "w") as file:
         writer = DatasetWriter(
             file, task["scenarios"], task["varied"], task["methods"], task["realizations"]
@@ -40,7 +40,9 @@ def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
             _summary_row(task, file, scenario, method)
             for scenario, method in np.ndindex(len(task["scenarios"]), len(task["methods"]))
         ]
-    write_csv(summary, list(rows[0]), [list(row.values()) for row in rows])
+    header, cells = list(rows[0]), [list(row.values()) for row in rows]
+    write_csv(summary, header, cells)
+    write_html(page, header, cells)
 
 
 def _copy_batches(task: Task, writer: DatasetWriter) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 
 from cellfree._atomic import write_text
 from cellfree._study.claims import CLAIMS, FOLLOW_UPS, MIN_REALIZATIONS, Claim, Datasets
@@ -17,7 +16,7 @@ in the stated range, and does not hold if none of it does. Otherwise, or with fe
 
 
 def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
-    results = {Path(path).stem: open_results(path) for path in inputs}
+    results = dict(zip(task["experiments"], map(open_results, inputs), strict=True))
     sections = [
         "# The paper's claims",
         _METHOD,

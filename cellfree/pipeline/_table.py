@@ -1,24 +1,23 @@
-"""The paper's Table I: median run times, as CSV and LaTeX."""
+"""The paper's Table I: median run times, as CSV, LaTeX and a page for the report."""
 
-from cellfree._files.tables_out import write_csv, write_latex
+from typing import Any
+
+from cellfree._files.tables_out import write_csv, write_html, write_latex
 from cellfree._study.naming import axis_title, scenario_names, value_text
 from cellfree._study.results import open_results
 from cellfree.pipeline._task import Task
 
 
 def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
-    csv, latex = outputs
+    csv, latex, page = outputs
     results, x = open_results(inputs[0]), task["x"]
-    methods = results.method.to_numpy().tolist()
-    seconds = results.seconds.median("realization").to_numpy()
-    header = [axis_title(x), *(f"{method} (s)" for method in methods)]
-    rows = [
-        [value_text(value), *(f"{median:#.3g}" for median in medians)]
-        for value, medians in zip(results[x].to_numpy().tolist(), seconds, strict=True)
-    ]
-    if any(names := scenario_names(results, along=x)):
-        header = ["Scenario", *header]
-        rows = [[name, *row] for name, row in zip(names, rows, strict=True)]
-    write_csv(csv, header, rows)
+    names = scenario_names(results, along=x)
+    columns: dict[str, list[Any]] = {"Scenario": names} if any(names) else {}
+    columns[axis_title(x)] = results[x].to_numpy().tolist()
+    for seconds in results.seconds.median("realization").transpose("method", "scenario"):
+        columns[f"{seconds.method.item()} (s)"] = [float(f"{s:.3g}") for s in seconds.to_numpy()]
+    rows = list(zip(*columns.values(), strict=True))
+    write_csv(csv, list(columns), rows)
+    write_html(page, list(columns), rows)
     caption = f"Run time in seconds: the median of {results.sizes['realization']} realizations."
-    write_latex(latex, caption, header, rows)
+    write_latex(latex, caption, list(columns), [[*map(value_text, row)] for row in rows])

@@ -42,7 +42,7 @@ def run_job(snakemake: Any) -> None:
     try:
         # Each stage is a module, so a job loads only the libraries that it needs.
         stage = importlib.import_module(f"cellfree.pipeline._{task['stage']}")
-        stage.run(task, list(snakemake.input), list(snakemake.output))
+        stage.run(task, list(snakemake.input.data), list(snakemake.output))
     except Exception as error:
         log.exception("The job failed")
         sys.exit(": ".join([*getattr(error, "__notes__", []), str(error) or repr(error)]))

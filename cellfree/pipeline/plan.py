@@ -1,6 +1,5 @@
 """From a config to the inputs, parameters and resources of every job."""
 
-import csv
 import os
 import sys
 from collections.abc import Mapping
@@ -12,7 +11,7 @@ from cellfree._limits import MAX_JOBS
 from cellfree._study import fingerprint
 from cellfree._study.config import ConfigError, merged, read_yaml, validated
 from cellfree._study.schema import Config
-from cellfree.pipeline import _resources
+from cellfree.pipeline import _resources, _stamps, _unconverged
 from cellfree.pipeline._experiment import PlannedExperiment
 from cellfree.pipeline._recipes import NETWORK
 from cellfree.pipeline._task import Task
@@ -25,6 +24,7 @@ class Job(NamedTuple):
 
     inputs: list[str]
     task: Task
+    stamp: str
     megabytes: int
     minutes: int
 
@@ -64,7 +64,9 @@ class Study:
         task = _batch_task(experiment, resolved.description(), start, stop, "channels")
         count = int(stop) - int(start)
         needs = _resources.of_channels(resolved.scenario, count, resolved.stored_realizations)
-        return Job(recipe.files, task | {"source": recipe.settings}, *needs)
+        return Job(
+            recipe.files, task | {"source": recipe.settings}, _stamps.path("channels"), *needs
+        )
 
     def optimize(self, experiment: str, folder: str, start: str, stop: str) -> Job:
         """The first input is the batch of channels."""
@@ -75,7 +77,8 @@ class Study:
         task = _batch_task(experiment, scenario, start, stop, "optimize", "channels")
         channels = f"{_batch_folder(experiment, resolved.channels.folder)}/{start}-{stop}.npy"
         needs = _resources.of_solutions(resolved.scenario, method, int(stop) - int(start))
-        return Job([channels, *recipe.files], task | {"problem": recipe.settings}, *needs)
+        task |= {"problem": recipe.settings}
+        return Job([channels, *recipe.files], task, _stamps.path("optimize"), *needs)
 
     def aggregate(self, experiment: str) -> Job:
         planned = self._experiments[experiment]
@@ -96,7 +99,8 @@ class Study:
             **_stage("aggregate", "channels", "optimize"),
         }
         batch_bytes = self._dataset_bytes(experiment) / len(inputs)
-        return Job(inputs, task, *_resources.needs(4 * batch_bytes, 0.05 * len(inputs)))
+        needs = _resources.needs(4 * batch_bytes, 0.05 * len(inputs))
+        return Job(inputs, task, _stamps.path("aggregate", experiment), *needs)
 
     def figure(self, experiment: str) -> Job:
         planned = self._experiments[experiment]
@@ -114,32 +118,32 @@ class Study:
 
     def claims(self) -> Job:
         names = [name for name in _CLAIM_EXPERIMENTS if name in self._experiments]
-        return self._reader_of(names, _stage("claims"))
+        job = self._reader_of(names, _stage("claims") | {"experiments": names})
+        return job._replace(stamp=_stamps.path("claims"))
 
     def caption(self, experiment: str) -> str:
         return self._experiments[experiment].entry.caption or f"The experiment {experiment}."
 
     def unconverged_warnings(self) -> list[str]:
         """A line for each finished experiment in which some solve did not converge."""
-        warnings = []
-        for name in self._experiments:
-            if (summary := Path(f"results/{name}.csv")).exists():
-                rows = list(csv.DictReader(summary.read_text("utf-8-sig").splitlines(True)))
-                failed, total = (
-                    sum(int(row.get(column) or 0) for row in rows)
-                    for column in ("unconverged", "realizations")
-                )
-                if failed:
-                    warnings.append(
-                        f"WARNING: {failed} of {total} solves in experiment {name} did not "
-                        f"converge. They are kept, with converged = False; see {summary}."
-                    )
-        return warnings
+        return list(filter(None, map(_unconverged.warning, self._experiments)))
+
+    def _refresh_stamps(self) -> None:
+        # A batch's settings are in its path, which leaves its code to the stamp.
+        for stage in ("channels", "optimize"):
+            _stamps.refresh(_stamps.path(stage), _stage(stage))
+        stages = (self.aggregate, self.figure, self.table)
+        for job in [
+            self.claims(),
+            *(stage(name) for stage in stages for name in self._experiments),
+        ]:
+            _stamps.refresh(job.stamp, job.task)
 
     def _reader_of(self, experiments: list[str], task: Task) -> Job:
         size = sum(map(self._dataset_bytes, experiments))
         inputs = [f"results/{name}.nc" for name in experiments]
-        return Job(inputs, task, *_resources.needs(5 * size, size / 1e6))
+        stamp = _stamps.path(task["stage"], *experiments)
+        return Job(inputs, task, stamp, *_resources.needs(5 * size, size / 1e6))
 
     def _dataset_bytes(self, experiment: str) -> int:
         planned = self._experiments[experiment]
@@ -160,6 +164,7 @@ def load_study(path: PathLike, overrides: Mapping[str, Any], replace: bool = Fal
         study = Study(merged({} if skips_file else read_yaml(path), overrides))
     except ConfigError as error:
         sys.exit(f"Error in {'the config' if overrides else path}: {error}")
+    study._refresh_stamps()
     _share_package_with_jobs()
     return study
 

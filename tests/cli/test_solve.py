@@ -17,7 +17,7 @@ from cellfree._cli.main import main
 from support.networks import DATA, EXPECTED, MUNICH, reference
 
 GAIN = reference("four-antennas").gain
-LABELS = ["=1+1", "_a$b$", "Zoë", "d", "e", "f"]
+LABELS = ["=1+1", "_a$b$", "Zoë", "007", "12", "f"]
 
 
 @pytest.fixture(autouse=True)
@@ -132,7 +132,7 @@ def test_output_files_agree(solved, source):
         achieved = cellfree.sinr(cellfree.Network(GAIN), dataset.power_w, dataset.weights)
         assert_allclose(achieved, result["sinr"])
         assert list(dataset.user) == list(matlab["user_labels"]) == result["user_labels"] == LABELS
-        assert list(table.user) == ["'=1+1", *LABELS[1:]]
+        assert list(table.user) == ["'=1+1", "_a$b$", "Zoë", "'007", "12", "f"]
 
 
 def test_many_realizations_get_a_summary_and_on_a_terminal_a_progress_bar(capsys):

@@ -135,5 +135,6 @@ def test_every_key_is_documented_and_every_figure_exists():
     assert set(FIGURES) == set(KINDS)
 
 
-def test_the_first_release_s_config_still_loads():
+def test_the_first_release_s_config_still_loads(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     assert load_study(DATA / "format-1/config.yaml", {}).names() == ["fixture"]

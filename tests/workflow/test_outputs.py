@@ -1,3 +1,4 @@
+import html
 import json
 import re
 
@@ -87,7 +88,10 @@ def test_the_shipped_study_in_miniature(miniature):
     report = (miniature.path / "report.html").read_text()
     for experiment in miniature.config["experiments"].values():
         assert experiment["caption"][:30] in report
-    assert "mean_min_se" in report
+    assert "runtime.table.html" in report
+    assert "System Message" not in report
+    page = (miniature.path / "results/report/runtime.summary.html").read_text()
+    assert f"<td>{html.escape(LABEL)}</td>" in page
 
 
 def test_lint_has_only_the_hint_that_the_docs_explain(finished):

@@ -97,6 +97,27 @@ def test_undoing_a_change_restores_the_numbers_without_solving(study):
     assert_same_numbers(study.results(), before)
 
 
+def test_nothing_goes_stale_without_snakemake_s_records(study):
+    def rerun():
+        shutil.rmtree(study.path / ".snakemake")
+        return study.save().run()
+
+    assert rerun() == {}
+    study.config["style"]["dpi"] = 70
+    assert rerun() == {"figure": 1}
+    with (study.path / "cellfree/_solvers/power/apg.py").open("a") as file:
+        file.write("EDITED = True\n")
+    assert rerun() == FROM_OPTIMIZE
+    study.config["seed"] = 8
+    assert rerun() == EVERYTHING
+
+
+def test_a_dry_run_with_other_settings_and_deleted_batches_cost_nothing(study):
+    study.snakemake("--dry-run", "--config", "seed=8")
+    shutil.rmtree(study.path / "results/batches")
+    assert study.run() == {}
+
+
 def test_a_gain_file_is_solved_and_watched(study):
     munich = EXPECTED["munich"]
     shutil.copy(MUNICH, study.path / "my gains.csv")

@@ -1,12 +1,14 @@
 rule aggregate:
     """Gather an experiment's batches into one dataset, and summarise it."""
     input:
-        inputs_of(study.aggregate),
+        data=inputs_of(study.aggregate),
+        stamp=stamp_of(study.aggregate),
     output:
         dataset="results/{experiment}.nc",
-        summary=report(
-            "results/{experiment}.csv",
-            caption="../report/table.rst",
+        summary="results/{experiment}.csv",
+        page=report(
+            "results/report/{experiment}.summary.html",
+            caption="../report/summary.rst",
             category="Tables",
             labels={"experiment": "{experiment}", "table": "summary"},
         ),
@@ -25,7 +27,8 @@ rule aggregate:
 rule claims:
     """Test the paper's claims on those of its experiments that the config has."""
     input:
-        inputs_of(study.claims),
+        data=inputs_of(study.claims),
+        stamp=stamp_of(study.claims),
     output:
         report("results/claims.md", caption="../report/claims.rst", category="Claims"),
     log:

@@ -1,7 +1,8 @@
 rule channels:
     """Draw a batch of gain matrices, or take them from the scenario's gain file."""
     input:
-        inputs_of(study.channels),
+        data=inputs_of(study.channels),
+        stamp=stamp_of(study.channels),
     output:
         "results/batches/{experiment}/{folder}/{start}-{stop}.npy",
     log:

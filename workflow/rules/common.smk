@@ -11,6 +11,10 @@ def inputs_of(job):
     return lambda wildcards: job(**wildcards).inputs
 
 
+def stamp_of(job):
+    return lambda wildcards: job(**wildcards).stamp
+
+
 def task_of(job):
     return lambda wildcards: job(**wildcards).task
 

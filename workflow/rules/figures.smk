@@ -1,7 +1,8 @@
 rule figure:
     """Draw an experiment's figure."""
     input:
-        inputs_of(study.figure),
+        data=inputs_of(study.figure),
+        stamp=stamp_of(study.figure),
     output:
         "figures/{experiment}.pdf",
         report(
@@ -26,15 +27,17 @@ rule figure:
 rule table:
     """Tabulate run times, as the paper's Table I does."""
     input:
-        inputs_of(study.table),
+        data=inputs_of(study.table),
+        stamp=stamp_of(study.table),
     output:
-        csv=report(
-            "results/{experiment}.table.csv",
+        csv="results/{experiment}.table.csv",
+        latex="results/{experiment}.table.tex",
+        page=report(
+            "results/report/{experiment}.table.html",
             caption="../report/table.rst",
             category="Tables",
             labels={"experiment": "{experiment}", "table": "run times"},
         ),
-        latex="results/{experiment}.table.tex",
     log:
         "logs/{experiment}/table.log",
     threads: 1

@@ -1,7 +1,8 @@
 rule optimize:
     """Solve a batch of realizations with one method."""
     input:
-        inputs_of(study.optimize),
+        data=inputs_of(study.optimize),
+        stamp=stamp_of(study.optimize),
     output:
         "results/batches/{experiment}/{folder}/{start}-{stop}.npz",
     log:
