@@ -8,7 +8,7 @@ channels:
 dependencies:
   - python>=3.11
   - clarabel>=0.11
-  - cvxpy>=1.7
+  - cvxpy>=1.9
   - h5py>=3.12
   - matplotlib>=3.10
   - netcdf4>=1.7

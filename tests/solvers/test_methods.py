@@ -64,6 +64,12 @@ def test_full_power():
     assert_allclose(solution.sinr, EXPECTED["four-antennas"]["full_power_sinr"], rtol=1e-7)
 
 
+def test_gp_on_a_program_too_large_to_reuse():
+    network = cellfree.random_network(60, 40)
+    optimum = cellfree.solve(network).sinr.min()
+    assert_allclose(cellfree.solve(network, "gp").sinr.min(), optimum, rtol=ACCURACY["gp"])
+
+
 def test_gp_takes_any_installed_solver():
     solution = cellfree.solve(reference("own-pilots"), "gp", gp_solver="scs", tolerance=1e-3)
     assert_allclose(solution.sinr.min(), EXPECTED["own-pilots"]["max_min_sinr"], rtol=1e-3)

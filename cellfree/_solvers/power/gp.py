@@ -5,15 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from cellfree._physics.arrays import Floats
+from cellfree._physics.arrays import Booleans, Floats
 from cellfree._physics.coupling import Coupling
 from cellfree._solvers.options import Options
 from cellfree._solvers.power.step import PowerControl, Step, StepFailedError
 
-# Clarabel's default step now and then stalls on these cones; a shorter one gets through.
+# Clarabel is a quarter faster without iterative refinement, and as accurate on these programs.
+# Now and then it stalls on exponential cones; its defaults or a shorter step then get through.
 ATTEMPTS: dict[str, list[dict[str, Any]]] = {
-    "CLARABEL": [{}, {"max_step_fraction": 0.9}, {"max_step_fraction": 0.7}]
+    "CLARABEL": [
+        {"iterative_refinement_enable": False},
+        {},
+        {"max_step_fraction": 0.9},
+        {"max_step_fraction": 0.7},
+    ]
 }
+# Beyond this many terms, compiling once with parameters is slower than compiling every round.
+REUSE_UP_TO_TERMS = 1500
 # A solver that ends this much below its feasible starting point has not solved the program.
 ALLOWED_LOSS = 1e-3
 
@@ -54,35 +62,52 @@ class GeometricProgram(PowerControl):
     def __init__(self, cap_w: Floats, options: Options) -> None:
         super().__init__(cap_w, options)
         self._solver = installed_solver(options.gp_solver)
+        self._program: _Program | None = None
 
     def improve(self, coupling: Coupling, power_w: Floats) -> Step:
-        import cvxpy as cp
-
-        problem, theta = _program(coupling.relative_to(self.cap_w))
+        # Noise is one more interferer, with theta = 0.
+        coefficients = np.column_stack(coupling.relative_to(self.cap_w))
+        if self._program is None or not np.array_equal(self._program.terms, coefficients > 0):
+            self._program = _Program(coefficients > 0)
         required_sinr = coupling.sinr(power_w).min() * (1 - ALLOWED_LOSS)
         for settings in ATTEMPTS.get(self._solver, [{}]):
-            try:
-                with warnings.catch_warnings():
-                    warnings.filterwarnings("ignore", "Solution may be inaccurate")
-                    problem.solve(solver=self._solver, warm_start=False, **settings)
-            except cp.SolverError:
-                continue
-            if theta.value is not None:
-                solved_w = self.at_cap(self.cap_w * np.exp(theta.value))
+            theta = self._program.solve(coefficients, solver=self._solver, **settings)
+            if theta is not None:
+                solved_w = self.at_cap(self.cap_w * np.exp(theta))
                 if coupling.sinr(solved_w).min() >= required_sinr:
                     return Step(solved_w)
         raise StepFailedError(f"{self._solver} failed on the geometric program")
 
 
-def _program(coupling: Coupling) -> tuple[Any, Any]:
-    import cvxpy as cp
-    from scipy.sparse import csr_array, eye_array
+class _Program:
+    """The program for one (user, user + 1) pattern of non-zero coefficients."""
 
-    users = len(coupling.noise_w)
-    coefficients = np.column_stack(coupling)  # noise is one more interferer, with theta = 0
-    victim, source = coefficients.nonzero()
-    pick = csr_array(eye_array(users + 1, users))
-    theta, s = cp.Variable(users), cp.Variable()
-    exponents = (pick[source] - pick[victim]) @ theta - s + np.log(coefficients[victim, source])
-    constraints = [pick[victim].T @ cp.exp(exponents) <= 1, theta <= 0]
-    return cp.Problem(cp.Minimize(s), constraints), theta
+    def __init__(self, terms: Booleans) -> None:
+        import cvxpy as cp
+        from scipy.sparse import csr_array, eye_array
+
+        self.terms = terms
+        victim, source = terms.nonzero()
+        pick = csr_array(eye_array(len(terms) + 1, len(terms)))
+        self._theta, s = cp.Variable(len(terms)), cp.Variable()
+        self._log_coefficients = cp.Parameter(len(victim))
+        exponents = (pick[source] - pick[victim]) @ self._theta - s + self._log_coefficients
+        constraints = [pick[victim].T @ cp.exp(exponents) <= 1, self._theta <= 0]
+        self._problem = cp.Problem(cp.Minimize(s), constraints)
+        is_small = len(victim) <= REUSE_UP_TO_TERMS
+        self._compilation: dict[str, Any] = (
+            {"canon_backend": "COO"} if is_small else {"ignore_dpp": True}
+        )
+
+    def solve(self, coefficients: Floats, **settings: Any) -> Floats | None:
+        """Theta, or None if the solver fails."""
+        from cvxpy import SolverError
+
+        self._log_coefficients.value = np.log(coefficients[self.terms])
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Solution may be inaccurate")
+                self._problem.solve(warm_start=False, **self._compilation, **settings)
+        except SolverError:
+            return None
+        return self._theta.value
