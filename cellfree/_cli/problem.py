@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from cellfree._files.companions import read_companions
-from cellfree._files.gains import read_gains
+from cellfree._files.gains import READING, read_gains
 from cellfree._physics.network import Network, network_by_rules
 from cellfree._physics.noise import NOISE_POWER_W
 from cellfree._physics.units import from_db, to_db
 
-READING = ("unit", "variable", "transpose", "header_row", "label_column", "decimal", "encoding")
 SETTINGS = (
     "antennas",
     "coherence_length",

@@ -13,6 +13,9 @@ from cellfree._physics.arrays import Floats, choice, positive_number
 from cellfree._physics.noise import NOISE_POWER_W
 from cellfree._physics.units import UNITS
 
+# The arguments of `read_gains` that are also flags and config keys.
+READING = ("unit", "variable", "transpose", "header_row", "label_column", "decimal", "encoding")
+
 
 @dataclass(frozen=True, eq=False)
 class Gains:

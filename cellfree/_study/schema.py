@@ -63,7 +63,7 @@ Count = Annotated[int, whole(1, MAX_REALIZATIONS)]
 class Style(Section):
     width_in: Annotated[float, number(2, 20)] = 3.5
     height_in: Annotated[float, number(1.5, 20)] = 2.6
-    font_size_pt: Annotated[float, number(4, 30)] = 8
+    font_size_pt: Annotated[float, number(4, 30)] = 8.0
     dpi: Annotated[int, whole(50, 1200)] = 300
 
 

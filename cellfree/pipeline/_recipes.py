@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cellfree._files.companions import read_companions
-from cellfree._files.gains import read_gains
+from cellfree._files.gains import READING, read_gains
 from cellfree._physics.pilots import checked_pilots
 from cellfree._physics.propagation import Deployment
 from cellfree._solvers.options import Options
@@ -20,7 +20,6 @@ from cellfree._study import fingerprint, scenarios
 from cellfree._study.settings import Scenario
 
 DEPLOYMENT = [field.name for field in dataclasses.fields(Deployment)]
-READING = ("unit", "variable", "transpose", "header_row", "label_column", "decimal", "encoding")
 NETWORK = (
     "antennas",
     "pilot_length",
@@ -81,7 +80,8 @@ class Resolved:
     def description(self, *names: str) -> str:
         """The scenario in words that do not depend on the other scenarios."""
         defaults = Scenario.model_fields
-        settings = _pick(self.scenario, "aps", "users", "gain_file", *DEPLOYMENT, *names)
+        source = ["gain_file"] if self.scenario.gain_file else DEPLOYMENT
+        settings = _pick(self.scenario, *source, *names)
         return " ".join(f"{k}={v}" for k, v in settings.items() if v != defaults[k].default)
 
     def _companions(self, realizations: int) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from cellfree.pipeline._experiment import PlannedExperiment
 from cellfree.pipeline._recipes import NETWORK
 from cellfree.pipeline._task import Task
 
+# Listed here because the claims themselves need xarray, which would slow every start.
 _CLAIM_EXPERIMENTS = ("runtime", "cdf", "antennas", "power-cap")
 
 
@@ -64,9 +65,8 @@ class Study:
         task = _batch_task(experiment, resolved.description(), start, stop, "channels")
         count = int(stop) - int(start)
         needs = _resources.of_channels(resolved.scenario, count, resolved.stored_realizations)
-        return Job(
-            recipe.files, task | {"source": recipe.settings}, _stamps.path("channels"), *needs
-        )
+        task |= {"source": recipe.settings}
+        return Job(recipe.files, task, _stamps.path("channels"), *needs)
 
     def optimize(self, experiment: str, folder: str, start: str, stop: str) -> Job:
         """The first input is the batch of channels."""
@@ -132,11 +132,10 @@ class Study:
         # A batch's settings are in its path, which leaves its code to the stamp.
         for stage in ("channels", "optimize"):
             _stamps.refresh(_stamps.path(stage), _stage(stage))
-        stages = (self.aggregate, self.figure, self.table)
-        for job in [
-            self.claims(),
-            *(stage(name) for stage in stages for name in self._experiments),
-        ]:
+        jobs = [self.claims()]
+        for name in self._experiments:
+            jobs += [self.aggregate(name), self.figure(name), self.table(name)]
+        for job in jobs:
             _stamps.refresh(job.stamp, job.task)
 
     def _reader_of(self, experiments: list[str], task: Task) -> Job:

@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 
 from cellfree._study.claims import CLAIMS, FOLLOW_UPS
+from cellfree.pipeline.plan import _CLAIM_EXPERIMENTS
 
 
 def dataset(scenarios, methods=("apg",), spread=0.03, realizations=40, **means):
@@ -81,6 +82,10 @@ def test_contradicting_results(claim, results):
 def test_thin_evidence_decides_nothing():
     assert CLAIMS[2].judge(cdf(larger=3.76)).verdict == "inconclusive"
     assert CLAIMS[2].judge(cdf(realizations=2)).verdict == "inconclusive"
+
+
+def test_the_rule_is_given_every_experiment_that_a_claim_reads():
+    assert {claim.experiment for claim in ALL} == set(_CLAIM_EXPERIMENTS)
 
 
 def test_missing_results():
