@@ -10,10 +10,16 @@ from cellfree._solvers.options import Options
 from cellfree._solvers.power.step import PowerControl, Step
 from cellfree._solvers.vectors import largest, smallest
 
-# Above this ratio of best to worst SINR, a further step saves more rounds than it costs.
-UNBALANCED = 1.1
-MAX_STEPS = 50
 BALANCING_STEPS = 3
+# A user's share grows more slowly than its power, so a plain correction would fall short.
+OVERRELAXATION = 1.5
+# Above this ratio of best to worst SINR, a further step saves more rounds than it costs.
+UNBALANCED = 1.3
+MAX_STEPS = 50
+# In nepers. A linear model says nothing about a longer step, and its exponential may underflow.
+LONGEST_FALL = -30
+# Keeps the matrices regular when the noise is below rounding error.
+MARGIN = 1 + 1e-13
 
 
 class Exact(PowerControl):
@@ -21,11 +27,9 @@ class Exact(PowerControl):
 
     Notes
     -----
-    Each step is Newton's on (eta, lambda) from lambda = max_k 1 / SINR_k, as in Noda's
-    iteration for Perron vectors. That lambda exceeds the spectral radius of F, so
-    x = (lambda I - F)^-1 c and y = (lambda I - F)^-1 eta are positive, and x <= eta.
-    The new powers x + d y, with the largest d >= 0 that the caps allow, have
-    1 / SINR_k = lambda - d eta_k / (x + d y)_k: the min SINR never falls.
+    Newton's method on the logarithms of both sides converges fastest, but only from nearby.
+    Where it does not halve the spread of the SINRs, Newton's method on the equation itself
+    takes over, which never lowers the min SINR.
 
     Optimal weights make the SINR stationary in the weights, so F is also the Jacobian of
     the joint problem, and the rounds themselves converge quadratically.
@@ -42,18 +46,19 @@ class Exact(PowerControl):
         """Give each user about the same share of what the APs receive. This saves a round."""
         power_w = self.cap_w
         for _ in range(BALANCING_STEPS):
-            received_w = network.gain @ power_w + network.noise_power_w
-            power_w = self.at_cap(1 / ((1 / received_w) @ network.gain))
+            received_w = network.gain.dot(power_w) + network.noise_power_w
+            share = power_w * (1 / received_w).dot(network.gain)
+            power_w = self.at_cap(power_w * share**-OVERRELAXATION)
         return power_w
 
     def coupling(self, receiver: Receiver, power_w: Floats, sinr: Floats) -> Coupling:
         """F is the costly part of a round, and for the last one the previous F will do.
 
-        A step with an old F leaves about the spread of SINRs now times the spread then.
+        A step with an old F leaves about a tenth of the spread now times the spread then.
         """
-        spread = largest(sinr) / smallest(sinr) - 1
+        spread = _spread(sinr)
         old, self._reusable = self._reusable, None
-        if old and spread * self._spread_when_computed < self.options.gap_tolerance:
+        if old and spread * self._spread_when_computed / 10 < self.options.gap_tolerance:
             correction = old.sinr(power_w) / sinr
             return Coupling(old.interference * correction[:, None], old.noise_w * correction)
         self._reusable, self._spread_when_computed = receiver.coupling(), spread
@@ -62,8 +67,13 @@ class Exact(PowerControl):
     def improve(self, coupling: Coupling, power_w: Floats) -> Step:
         inverse_sinr = coupling.inverse_sinr(power_w)
         for _ in range(MAX_STEPS):
-            power_w = self._newton_step(coupling, power_w, inverse_sinr)
-            inverse_sinr = coupling.inverse_sinr(power_w)
+            bold_w = self._logarithmic_step(coupling, power_w, inverse_sinr)
+            bold = coupling.inverse_sinr(bold_w)
+            if largest(bold) <= largest(inverse_sinr) and _spread(bold) < _spread(inverse_sinr) / 2:
+                power_w, inverse_sinr = bold_w, bold
+            else:
+                power_w = self._monotone_step(coupling, power_w, inverse_sinr)
+                inverse_sinr = coupling.inverse_sinr(power_w)
             if largest(inverse_sinr) < UNBALANCED * smallest(inverse_sinr):
                 break
         return Step(power_w)
@@ -71,11 +81,43 @@ class Exact(PowerControl):
     def is_done(self, min_se: float, previous_min_se: float, gap: float) -> bool:
         return gap <= self.options.gap_tolerance
 
-    def _newton_step(self, coupling: Coupling, power_w: Floats, inverse_sinr: Floats) -> Floats:
-        # In units of the current powers the matrix is diagonally dominant, however many
-        # decades they span. The margin keeps it so when noise is below rounding error.
-        matrix = coupling.interference * (power_w / -power_w[:, None])
-        matrix.flat[:: len(power_w) + 1] += largest(inverse_sinr) * (1 + 1e-13)
-        sources = np.array([coupling.noise_w, power_w]) / power_w
-        x, y = np.linalg.solve(matrix, sources.T).T * power_w
+    def _logarithmic_step(
+        self, coupling: Coupling, power_w: Floats, inverse_sinr: Floats
+    ) -> Floats:
+        """With f = 1 / SINR, log f changes by -(diag(f) - F) d / f for a change d of log eta.
+
+        Here F is in units of the current powers. The step x - mu y makes all f equal, and mu
+        is the least that keeps every power within its cap.
+        """
+        excess = np.log(inverse_sinr / largest(inverse_sinr))
+        x, y = _solve_shifted(coupling, power_w, inverse_sinr, inverse_sinr * excess, inverse_sinr)
+        room = np.log(self.cap_w / power_w)
+        step = x - largest((x - room) / y) * y
+        return self.at_cap(power_w * np.exp(np.minimum(np.maximum(step, LONGEST_FALL), room)))
+
+    def _monotone_step(self, coupling: Coupling, power_w: Floats, inverse_sinr: Floats) -> Floats:
+        """Newton's step from lambda = max f, as in Noda's iteration for Perron vectors.
+
+        That lambda exceeds the spectral radius of F, so x = (lambda I - F)^-1 c and
+        y = (lambda I - F)^-1 eta are positive, and x <= eta. The powers x + d y, with the
+        largest d >= 0 that the caps allow, have f = lambda - d eta / (x + d y).
+        """
+        sources = coupling.noise_w / power_w, np.ones_like(power_w)
+        x, y = _solve_shifted(coupling, power_w, largest(inverse_sinr), *sources) * power_w
         return self.at_cap(x + max(smallest((self.cap_w - x) / y), 0) * y)
+
+
+def _solve_shifted(
+    coupling: Coupling, power_w: Floats, shift: Floats | float, *sources: Floats
+) -> Floats:
+    """Apply (diag(shift) - F)^-1 to each source, with F in units of the current powers.
+
+    In those units the matrix is diagonally dominant, however many decades the powers span.
+    """
+    matrix = coupling.interference * (power_w / -power_w[:, None])
+    matrix.flat[:: len(power_w) + 1] += shift * MARGIN
+    return np.linalg.solve(matrix, np.array(sources).T).T
+
+
+def _spread(values: Floats) -> float:
+    return largest(values) / smallest(values) - 1
