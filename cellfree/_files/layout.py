@@ -192,7 +192,9 @@ class LayoutFinder:
         for row in body:
             for column in row.texts:
                 if first <= column < self._right:
-                    raise row.complaint(column)
+                    may_be_header = row is self._rows[0] and row.words > 1
+                    advice = "; if it is a header, pass --header-row" if may_be_header else ""
+                    raise ValueError(f"{row.complaint(column)}{advice}")
             if len(row) != self._right or row.margin < self._left:
                 raise ValueError(self._misfit(row))
 

@@ -17,7 +17,7 @@ from cellfree._cli.main import main
 from support.networks import DATA, EXPECTED, MUNICH, reference
 
 GAIN = reference("four-antennas").gain
-LABELS = ["=1+1", "_a$b$", "Zoë", "007", "12", "f"]
+LABELS = ["=1+1", "_a$b$", "Zoë", "d", "e", "f"]
 
 
 @pytest.fixture(autouse=True)
@@ -132,7 +132,15 @@ def test_output_files_agree(solved, source):
         achieved = cellfree.sinr(cellfree.Network(GAIN), dataset.power_w, dataset.weights)
         assert_allclose(achieved, result["sinr"])
         assert list(dataset.user) == list(matlab["user_labels"]) == result["user_labels"] == LABELS
-        assert list(table.user) == ["'=1+1", "_a$b$", "Zoë", "'007", "12", "f"]
+        assert list(table.user) == ["'=1+1", *LABELS[1:]]
+
+
+def test_labels_that_look_like_numbers_stay_text(solved, capsys):
+    pd.DataFrame(GAIN, columns=["a", "b", "007", "12", "1-2", "-"]).to_excel("n.xlsx", index=False)
+    assert main(["solve", "n.xlsx"]) == 1
+    assert "--header-row" in capsys.readouterr().err
+    solved("n.xlsx", "--header-row", "--output", "out.csv")
+    assert list(pd.read_csv("out.csv").user) == ["a", "b", "'007", "12", "'1-2", "'-"]
 
 
 def test_many_realizations_get_a_summary_and_on_a_terminal_a_progress_bar(capsys):
