@@ -16,6 +16,8 @@ RUN_OF_NUMBERS = re.compile(rf"{NUMBER.pattern}([\s;,|]++{NUMBER.pattern})++", r
 COMPLEX = re.compile(rf"\(?[-+]?{_DIGITS} ?[-+] ?-?{_DIGITS}[ij]\)?", re.I)
 MISSING = re.compile(r"|[-+]?nan|n/?a|null|none|missing|[-?.]+|#n/a|#[a-z/0]+[!?]", re.I)
 TYPOGRAPHY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{INFINITY}": "inf"})
+# Only rows this near the top can be a header, so only they keep all of their text.
+HEADER_ROWS = 100
 TRUTH = {"true": 1.0, "false": 0.0}
 
 
@@ -30,11 +32,15 @@ class Row:
     """The cells that are not numbers, by column."""
     margin: int
     """The first column that is not empty."""
-    first_cell: str
-    """That cell as it was typed, since a label like 007 must keep its zeros."""
+    typed: Sequence[str]
+    """The leading cells as they were typed, since a label like 007 must keep its zeros."""
 
     def __len__(self) -> int:
         return len(self.values)
+
+    @property
+    def first_cell(self) -> str:
+        return self.typed[self.margin]
 
     @property
     def numbers(self) -> int:
@@ -55,8 +61,8 @@ class Row:
         return not (MISSING.fullmatch(text) or RUN_OF_NUMBERS.fullmatch(text))
 
     def label(self, column: int) -> str:
-        if column == self.margin:
-            return self.first_cell
+        if column < len(self.typed):
+            return self.typed[column]
         return self.texts[column] if column in self.texts else f"{self.values[column]:.15g}"
 
     def complaint(self, column: int) -> ValueError:
@@ -85,7 +91,9 @@ def parse_row(number: int, cells: Sequence[str], request: Request) -> Row | None
         values[:] = [parse_number(cell, request) for cell in cells]
     texts = {column: cells[column] for column in np.flatnonzero(np.isnan(values)).tolist()}
     margin = next(column for column, cell in enumerate(cells) if cell)
-    return Row(number, values, texts, margin, cells[margin])
+    return Row(
+        number, values, texts, margin, cells if number <= HEADER_ROWS else cells[: margin + 1]
+    )
 
 
 def parse_number(cell: str, request: Request) -> float:

@@ -13,6 +13,7 @@ Users who share an orthogonal pilot and their decoding APs also share Z, G and C
 user needs its own: a shared one would let an AP that does not hear it cancel its interferers.
 """
 
+import functools
 import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -39,6 +40,9 @@ class _Stack(NamedTuple):
     identity: Floats
 
 
+_identity = functools.lru_cache(maxsize=32)(np.eye)
+
+
 class OptimalReceiver:
     """Optimal weights for one network, adapted again and again to new powers."""
 
@@ -53,6 +57,7 @@ class OptimalReceiver:
         # As one block, the allocator reuses this memory; three would page-fault on every solve.
         self._z, self._y, self._scratch = np.empty((3, network.users, network.aps))
         self._z[self._row_of_user] = network.gain.T
+        self._ones = np.ones(network.aps)
         self._stacks = list(self._build_stacks(groups))
         self._coherent = np.zeros((network.users, network.users))  # y_k . z_i
         self._error = np.empty(network.users)  # C_kk
@@ -61,7 +66,7 @@ class OptimalReceiver:
 
     def adapt(self, power_w: Floats) -> Floats:
         """Make the weights optimal for these powers, and return the SINRs."""
-        r = 1 / (self._network.gain @ (power_w / self._network.noise_power_w) + 1)
+        r = 1 / (self._network.gain.dot(power_w / self._network.noise_power_w) + 1)
         for stack in self._stacks:
             self._adapt_stack(stack, power_w, r)
         for user in self._loners:
@@ -78,7 +83,7 @@ class OptimalReceiver:
         coherent.flat[:: len(signal) + 1] = 0
         interference += coherent
         interference /= signal[:, None]
-        noise_w = y_squared @ np.ones(self._network.aps)
+        noise_w = y_squared.dot(self._ones)
         return Coupling(interference, noise_w[self._row_of_user] / signal)
 
     def weights(self) -> Floats:
@@ -121,7 +126,7 @@ class OptimalReceiver:
             if self._is_masked:
                 z *= self._active.T[users[:, :1]]
             pairs = users[:, :, None] * self._network.users + users[:, None, :]
-            yield _Stack(users, z, zr, y, pairs, np.eye(size))
+            yield _Stack(users, z, zr, y, pairs, _identity(size))
 
     def _adapt_stack(self, stack: _Stack, power_w: Floats, r: Floats) -> None:
         size = len(stack.identity)
@@ -135,7 +140,7 @@ class OptimalReceiver:
         gram = (
             np.vecdot(zr[:, :, None], stack.z[:, None]) if size <= SMALL_GROUP else zr @ stack.z.mT
         )
-        c = np.linalg.inv(stack.identity + gram * power_w[stack.users][:, None, :])
+        c = np.linalg.inv(stack.identity + gram * power_w[stack.users[:, None]])
         np.matmul(c, zr, out=stack.y)
         self._coherent.put(stack.pairs, c @ gram)
         self._error[stack.users] = c.diagonal(axis1=1, axis2=2)
@@ -158,7 +163,7 @@ class OptimalReceiver:
         zr = z * r[aps]
         gram = zr @ z.T
         own = overlapping.searchsorted(user)
-        identity = np.eye(len(overlapping))
+        identity = _identity(len(overlapping))
         c = np.linalg.solve(identity + power_w[overlapping, None] * gram, identity[own])
         self._y[self._row_of_user[user], aps] = c @ zr
         self._coherent[user, overlapping] = c @ gram

@@ -116,7 +116,7 @@ def _solve_shifted(
     """
     matrix = coupling.interference * (power_w / -power_w[:, None])
     matrix.flat[:: len(power_w) + 1] += shift * MARGIN
-    return np.linalg.solve(matrix, np.array(sources).T).T
+    return np.asarray(np.linalg.solve(matrix, np.array(sources).T).T, dtype=np.float64)
 
 
 def _spread(values: Floats) -> float:
