@@ -19,11 +19,12 @@ from cellfree._physics.arrays import (
 from cellfree._physics.gains import checked_gain, checked_serving, strongest_aps
 from cellfree._physics.noise import NOISE_POWER_W
 from cellfree._physics.pilots import PILOT_LENGTH, Pilots, assign_pilots, checked_pilots
+from cellfree._physics.units import to_db
 
 COHERENCE_LENGTH = 200
 POWER_W = 0.2
 # The SINR holds fourth powers of the SNR, which must stay within floating point.
-SNR_LIMIT_DB = 200
+SNR_LIMIT = 1e20
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -147,13 +148,14 @@ class Network:
                 raise ValueError(f"serving: user {user} is served by no AP that hears it")
             raise ValueError(f"gain: no AP hears user {user}; all its gains are zero")
         for name in ("max_power_w", "pilot_power_w"):
-            snr_db = 10 * np.log10(total_gain * (getattr(self, name) / self.noise_power_w))
-            user = np.abs(snr_db).argmax()
-            if abs(snr_db[user]) > SNR_LIMIT_DB:
-                raise ValueError(
-                    f"user {user} has an SNR of {snr_db[user]:.0f} dB, beyond +-{SNR_LIMIT_DB} dB; "
-                    f"check the units of gain, {name} and noise_power_w"
-                )
+            snr = total_gain * (getattr(self, name) / self.noise_power_w)
+            for user in (snr.argmin(), snr.argmax()):
+                if not 1 / SNR_LIMIT <= snr[user] <= SNR_LIMIT:
+                    raise ValueError(
+                        f"user {user} has an SNR of {to_db(snr[user]):.0f} dB, beyond "
+                        f"+-{to_db(SNR_LIMIT):.0f} dB; check the units of gain, {name} and "
+                        "noise_power_w"
+                    )
 
 
 def checked_network(network: object) -> None:

@@ -15,12 +15,13 @@ user needs its own: a shared one would let an AP that does not hear it cancel it
 
 import functools
 import itertools
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from cellfree._physics.arrays import Floats, Indices
+from cellfree._physics.arrays import Floats
 from cellfree._physics.coupling import Coupling, estimate_quality, unit_columns
 from cellfree._physics.network import Network
 from cellfree._physics.pilots import pilot_groups, pilot_overlap
@@ -30,14 +31,30 @@ SMALL_GROUP = 8
 
 
 class _Stack(NamedTuple):
-    """Pilot groups of one size, which NumPy can treat as one array."""
+    """Pilot groups of one size, as (group, member, ap) views that NumPy treats at once."""
 
-    users: Indices  # (group, member)
-    z: Floats  # (group, member, ap), a view
-    zr: Floats  # likewise
-    y: Floats  # likewise
-    pairs: Indices  # (group, member, member) positions in a flattened (user, user) matrix
-    identity: Floats
+    z: Floats
+    zr: Floats
+    y: Floats
+    block: tuple[slice, slice, slice]
+    """Their place among the matrices of their band."""
+
+
+class _Band:
+    """Groups whose small matrices are padded to one size and inverted in one call.
+
+    Only those are padded: the work along the APs stays with the unpadded stacks.
+    """
+
+    def __init__(self, groups: list[list[int]], users: int) -> None:
+        size = len(groups[-1])
+        self.stacks: list[_Stack] = []
+        # The padding names user -1. Its rows and columns of G stay zero, so it has no effect.
+        self.members = np.array([group + [-1] * (size - len(group)) for group in groups])
+        self.gram = np.zeros((len(groups), size, size))
+        is_real = self.members >= 0
+        self.is_pair = is_real[:, :, None] & is_real[:, None, :]
+        self.pairs = (self.members[:, :, None] * users + self.members[:, None, :])[self.is_pair]
 
 
 _identity = functools.lru_cache(maxsize=32)(np.eye)
@@ -58,25 +75,25 @@ class OptimalReceiver:
         self._z, self._y, self._scratch = np.empty((3, network.users, network.aps))
         self._z[self._row_of_user] = network.gain.T
         self._ones = np.ones(network.aps)
-        self._stacks = list(self._build_stacks(groups))
+        self._bands = list(self._build_bands(groups))
         self._coherent = np.zeros((network.users, network.users))  # y_k . z_i
-        self._error = np.empty(network.users)  # C_kk
+        self._error = np.ones(network.users + 1)  # C_kk, and a place for the padding's
         if self._loners:
             self._prepare_loners()
 
     def adapt(self, power_w: Floats) -> Floats:
         """Make the weights optimal for these powers, and return the SINRs."""
         r = 1 / (self._network.gain.dot(power_w / self._network.noise_power_w) + 1)
-        for stack in self._stacks:
-            self._adapt_stack(stack, power_w, r)
+        for band in self._bands:
+            self._adapt_band(band, power_w, r)
         for user in self._loners:
             self._adapt_loner(user, power_w, r)
-        return power_w * self._coherent.diagonal() / self._error
+        return power_w * self._coherent.diagonal() / self._error[:-1]
 
     def coupling(self) -> Coupling:
         """The paper's a, b and c for the current weights."""
         y_squared = np.square(self._y, out=self._scratch)
-        interference = (y_squared @ self._network.gain)[self._row_of_user]
+        interference = y_squared.dot(self._network.gain).take(self._row_of_user, axis=0)
         interference /= self._network.noise_power_w
         coherent = self._coherent**2
         signal = coherent.diagonal().copy()
@@ -93,7 +110,7 @@ class OptimalReceiver:
             np.divide(self._y, self._z, out=self._scratch, where=self._z > 0)
         else:
             np.divide(self._y, self._z, out=self._scratch)
-        return unit_columns(self._scratch[self._row_of_user].T)
+        return unit_columns(self._scratch.take(self._row_of_user, axis=0).T)
 
     def _partition(self) -> tuple[list[list[int]], list[int]]:
         """Split the users into groups that share one Z, smallest first, and the rest."""
@@ -114,36 +131,40 @@ class OptimalReceiver:
         scale *= self._network.antennas / self._network.noise_power_w**2
         return np.sqrt(scale, out=scale)
 
-    def _build_stacks(self, groups: list[list[int]]) -> Iterator[_Stack]:
+    def _build_bands(self, groups: list[list[int]]) -> Iterator[_Band]:
         rows = slice(0, 0)
-        for size, same_size in itertools.groupby(groups, key=len):
-            users = np.array(list(same_size))
-            rows = slice(rows.stop, rows.stop + users.size)
-            shape = (*users.shape, self._network.aps)
-            z, y = self._z[rows].reshape(shape), self._y[rows].reshape(shape)
-            zr = self._scratch[: users.size].reshape(shape)
-            z *= self._scale(np.ones((1, size)) @ z if size > 1 else z)
-            if self._is_masked:
-                z *= self._active.T[users[:, :1]]
-            pairs = users[:, :, None] * self._network.users + users[:, None, :]
-            yield _Stack(users, z, zr, y, pairs, _identity(size))
+        for _, alike in itertools.groupby(groups, key=_band_size):
+            members = list(alike)
+            band, place = _Band(members, self._network.users), slice(0, 0)
+            for size, count in Counter(map(len, members)).items():
+                place = slice(place.stop, place.stop + count)
+                rows = slice(rows.stop, rows.stop + count * size)
+                shape = (count, size, self._network.aps)
+                z, y = self._z[rows].reshape(shape), self._y[rows].reshape(shape)
+                z *= self._scale(np.ones((1, size)) @ z if size > 1 else z)
+                if self._is_masked:
+                    z *= self._active.T[band.members[place, :1]]
+                zr = self._scratch[rows].reshape(shape) if size > 1 else y  # then y is Z R
+                band.stacks.append(_Stack(z, zr, y, (place, slice(size), slice(size))))
+            yield band
 
-    def _adapt_stack(self, stack: _Stack, power_w: Floats, r: Floats) -> None:
-        size = len(stack.identity)
+    def _adapt_band(self, band: _Band, power_w: Floats, r: Floats) -> None:
+        size = band.members.shape[1]
+        for z, zr, _, block in band.stacks:
+            np.multiply(z, r, out=zr)
+            if size <= SMALL_GROUP:
+                np.vecdot(zr[:, :, None], z[:, None], out=band.gram[block])
+            else:
+                np.matmul(zr, z.mT, out=band.gram[block])
         if size == 1:
             # A pilot of one's own leaves nothing to cancel, and y's scale is free: take C = 1.
-            np.multiply(stack.z, r, out=stack.y)
-            self._coherent.put(stack.pairs, np.vecdot(stack.y, stack.z))
-            self._error[stack.users] = 1
+            self._coherent.put(band.pairs, band.gram)
             return
-        zr = np.multiply(stack.z, r, out=stack.zr)
-        gram = (
-            np.vecdot(zr[:, :, None], stack.z[:, None]) if size <= SMALL_GROUP else zr @ stack.z.mT
-        )
-        c = np.linalg.inv(stack.identity + gram * power_w[stack.users[:, None]])
-        np.matmul(c, zr, out=stack.y)
-        self._coherent.put(stack.pairs, c @ gram)
-        self._error[stack.users] = c.diagonal(axis1=1, axis2=2)
+        c = np.linalg.inv(_identity(size) + band.gram * power_w[band.members[:, None]])
+        for _, zr, y, block in band.stacks:
+            np.matmul(c[block], zr, out=y)
+        self._coherent.put(band.pairs, (c @ band.gram)[band.is_pair])
+        self._error[band.members] = c.diagonal(axis1=1, axis2=2)
 
     def _prepare_loners(self) -> None:
         self._gain_by_user = np.ascontiguousarray(self._network.gain.T)
@@ -168,3 +189,7 @@ class OptimalReceiver:
         self._y[self._row_of_user[user], aps] = c @ zr
         self._coherent[user, overlapping] = c @ gram
         self._error[user] = c[own]
+
+
+def _band_size(group: list[int]) -> int:
+    return 1 if len(group) == 1 else max(len(group), SMALL_GROUP)
