@@ -85,7 +85,7 @@ def test_heavy_libraries_stay_unloaded(code):
 
 
 def test_a_job_starts_before_numpy_so_that_it_can_limit_threads():
-    assert "numpy" not in modules_loaded_by("import cellfree.pipeline.job")
+    assert "numpy" not in modules_loaded_by("import cellfree.pipeline.__main__")
 
 
 @pytest.mark.parametrize(

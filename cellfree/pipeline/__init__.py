@@ -1,4 +1,4 @@
-"""What a study's Snakefile and script call: `plan.load_study` and `job.run_job`.
+"""What a study's Snakefile calls: `plan.load_study`, and `python -m cellfree.pipeline` for a job.
 
-Study folders hold their own copy of those two files, so these names are kept across releases.
+Study folders hold their own copy of the rules, so both are kept across releases.
 """

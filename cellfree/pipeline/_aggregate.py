@@ -18,7 +18,7 @@ from cellfree._version import __version__
 from cellfree.pipeline._task import Task
 
 
-def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
+def run(task: Task, outputs: tuple[str, ...]) -> None:
     dataset, summary, page = outputs
     with atomic(dataset) as partial, netCDF4.Dataset(partial, "w") as file:
         writer = DatasetWriter(

@@ -9,7 +9,7 @@ from cellfree._study.batches import write_gains
 from cellfree.pipeline._task import Task, working_on
 
 
-def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
+def run(task: Task, outputs: tuple[str, ...]) -> None:
     (output,) = outputs
     source = task["source"]
     if "reading" in source:

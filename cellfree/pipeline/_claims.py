@@ -15,8 +15,8 @@ in the stated range, and does not hold if none of it does. Otherwise, or with fe
 {MIN_REALIZATIONS} realizations, it is inconclusive."""
 
 
-def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
-    results = dict(zip(task["experiments"], map(open_results, inputs), strict=True))
+def run(task: Task, outputs: tuple[str, ...]) -> None:
+    results = {name: open_results(path) for name, path in task["datasets"].items()}
     sections = [
         "# The paper's claims",
         _METHOD,

@@ -6,6 +6,6 @@ from cellfree._study.results import open_results
 from cellfree.pipeline._task import Task
 
 
-def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
+def run(task: Task, outputs: tuple[str, ...]) -> None:
     with canvas(outputs, title=task["title"], **task["style"]) as figure:
-        KINDS[task["kind"]](figure, open_results(inputs[0]), task["x"])
+        KINDS[task["kind"]](figure, open_results(task["dataset"]), task["x"])

@@ -18,12 +18,12 @@ from cellfree.pipeline._task import Task, working_on
 log = logging.getLogger(__name__)
 
 
-def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
+def run(task: Task, outputs: tuple[str, ...]) -> None:
     problem = task["problem"]
     log.info("%s: %s", task["description"], problem)
     companions = read_companions(**problem["companions"])
     records: list[Record] = []
-    for realization, gain in enumerate(read_gains(inputs[0]), start=task["start"]):
+    for realization, gain in enumerate(read_gains(task["channels"]), start=task["start"]):
         with working_on(task, realization) as place, warnings.catch_warnings(record=True) as caught:
             stream = {"seed": problem["seed"], "realization": realization}
             settings = problem["network"] | companions.of(realization) | stream

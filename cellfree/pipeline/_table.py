@@ -8,9 +8,9 @@ from cellfree._study.results import open_results
 from cellfree.pipeline._task import Task
 
 
-def run(task: Task, inputs: list[str], outputs: list[str]) -> None:
+def run(task: Task, outputs: tuple[str, ...]) -> None:
     csv, latex, page = outputs
-    results, x = open_results(inputs[0]), task["x"]
+    results, x = open_results(task["dataset"]), task["x"]
     names = scenario_names(results, along=x)
     columns: dict[str, list[Any]] = {"Scenario": names} if any(names) else {}
     columns[axis_title(x)] = results[x].to_numpy().tolist()

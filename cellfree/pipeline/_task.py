@@ -1,4 +1,4 @@
-"""What the plan hands to a stage. Every stage is a module with `run(task, inputs, outputs)`."""
+"""What the plan hands to a stage. Every stage is a module with `run(task, outputs)`."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -69,7 +69,6 @@ class Study:
         return Job(recipe.files, task, _stamps.path("channels"), *needs)
 
     def optimize(self, experiment: str, folder: str, start: str, stop: str) -> Job:
-        """The first input is the batch of channels."""
         resolved, recipe = self._experiments[experiment].by_folder[folder]
         options = dict(recipe.settings["solver"])
         method = options.pop("method")
@@ -77,7 +76,7 @@ class Study:
         task = _batch_task(experiment, scenario, start, stop, "optimize", "channels")
         channels = f"{_batch_folder(experiment, resolved.channels.folder)}/{start}-{stop}.npy"
         needs = _resources.of_solutions(resolved.scenario, method, int(stop) - int(start))
-        task |= {"problem": recipe.settings}
+        task |= {"problem": recipe.settings, "channels": channels}
         return Job([channels, *recipe.files], task, _stamps.path("optimize"), *needs)
 
     def aggregate(self, experiment: str) -> Job:
@@ -105,6 +104,7 @@ class Study:
     def figure(self, experiment: str) -> Job:
         planned = self._experiments[experiment]
         task = {
+            "dataset": _dataset(experiment),
             "kind": planned.entry.figure,
             "x": planned.x,
             "title": planned.entry.title,
@@ -113,12 +113,14 @@ class Study:
         return self._reader_of([experiment], task | _stage("figure"))
 
     def table(self, experiment: str) -> Job:
-        task = {"x": self._experiments[experiment].x, **_stage("table")}
-        return self._reader_of([experiment], task)
+        task = {"dataset": _dataset(experiment), "x": self._experiments[experiment].x}
+        return self._reader_of([experiment], task | _stage("table"))
 
     def claims(self) -> Job:
         names = [name for name in _CLAIM_EXPERIMENTS if name in self._experiments]
-        job = self._reader_of(names, _stage("claims") | {"experiments": names})
+        job = self._reader_of(
+            names, _stage("claims") | {"datasets": {n: _dataset(n) for n in names}}
+        )
         return job._replace(stamp=_stamps.path("claims"))
 
     def caption(self, experiment: str) -> str:
@@ -140,7 +142,7 @@ class Study:
 
     def _reader_of(self, experiments: list[str], task: Task) -> Job:
         size = sum(map(self._dataset_bytes, experiments))
-        inputs = [f"results/{name}.nc" for name in experiments]
+        inputs = [_dataset(name) for name in experiments]
         stamp = _stamps.path(task["stage"], *experiments)
         return Job(inputs, task, stamp, *_resources.needs(5 * size, size / 1e6))
 
@@ -169,11 +171,16 @@ def load_study(path: PathLike, overrides: Mapping[str, Any], replace: bool = Fal
 
 
 def _share_package_with_jobs() -> None:
-    """In a checkout, jobs must run the code that was fingerprinted and not an installed copy."""
+    """Jobs must run the code that was fingerprinted: in a checkout, not an installed copy."""
+    os.environ["CELLFREE_PYTHON"] = sys.executable
     root = fingerprint.PACKAGE.parent
     if (root / "Snakefile").exists():
         search_path = filter(None, [str(root), os.environ.get("PYTHONPATH")])
         os.environ["PYTHONPATH"] = os.pathsep.join(search_path)
+
+
+def _dataset(experiment: str) -> str:
+    return f"results/{experiment}.nc"
 
 
 def _batch_folder(experiment: str, folder: str) -> str:

@@ -13,6 +13,7 @@ from support.networks import ROOT
 from support.studies import Folder, assert_same_numbers
 
 LABEL = "_50% of $a_b$ & #1"
+SHELL_LABEL = 'it\'s `false` $(false) {x} \\ "é"'
 
 
 def test_a_dataset_holds_what_the_library_gives(study):
@@ -37,6 +38,13 @@ def test_a_dataset_holds_what_the_library_gives(study):
         assert cell.power_w[users:].isnull().all()
     summary = pd.read_csv(study.path / "results/small.csv")
     assert_allclose(summary.mean_min_se, dataset.min_se.mean("realization").to_numpy().ravel())
+
+
+def test_a_task_reaches_its_job_intact_however_long(study):
+    scenario = {"aps": 12, "users": 5, "label": SHELL_LABEL, "tau": list(range(1, 301))}
+    study.experiment["scenarios"] = [scenario]
+    study.save().run("results/small.nc")
+    assert list(study.results().label) == [SHELL_LABEL] * 300
 
 
 def test_numbers_do_not_depend_on_cores_threads_or_batches(study, tmp_path):

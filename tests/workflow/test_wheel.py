@@ -17,8 +17,8 @@ def run(*command, cwd=None):
 
 def test_an_installed_wheel_makes_a_study_that_runs(tmp_path):
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
-    run(sys.executable, "-m", "venv", tmp_path / "env")
-    programs, study = tmp_path / "env/bin", tmp_path / "my study"
+    run(sys.executable, "-m", "venv", tmp_path / "my env")
+    programs, study = tmp_path / "my env/bin", tmp_path / "my study"
     (wheel,) = tmp_path.glob("*.whl")
     # Only the wheel's own dependencies are installed, so a missing one shows.
     run(programs / "pip", "install", "--constraint", ROOT / "requirements.txt", wheel)

@@ -20,8 +20,8 @@ rule aggregate:
         runtime=minutes_of(study.aggregate),
     params:
         task=task_of(study.aggregate),
-    script:
-        "../scripts/job.py"
+    shell:
+        RUN_JOB
 
 
 rule claims:
@@ -39,5 +39,5 @@ rule claims:
         runtime=minutes_of(study.claims),
     params:
         task=task_of(study.claims),
-    script:
-        "../scripts/job.py"
+    shell:
+        RUN_JOB

@@ -15,5 +15,5 @@ rule channels:
         runtime=minutes_of(study.channels),
     params:
         task=task_of(study.channels),
-    script:
-        "../scripts/job.py"
+    shell:
+        RUN_JOB

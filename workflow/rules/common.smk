@@ -1,5 +1,10 @@
 # Adapters from the study's job methods to the directives of a rule.
 
+import json
+
+# In place of `script:`, which starts slower and fails if Python's path has a space in it.
+RUN_JOB = '"$CELLFREE_PYTHON" -P -m cellfree.pipeline {log:q} {output:q} <<< {params.task:q}'
+
 
 wildcard_constraints:
     experiment=r"[A-Za-z0-9][A-Za-z0-9_-]*",
@@ -16,7 +21,7 @@ def stamp_of(job):
 
 
 def task_of(job):
-    return lambda wildcards: job(**wildcards).task
+    return lambda wildcards: json.dumps(job(**wildcards).task)
 
 
 def megabytes_of(job):

@@ -20,8 +20,8 @@ rule figure:
     params:
         task=task_of(study.figure),
         caption=lambda wildcards: study.caption(wildcards.experiment),
-    script:
-        "../scripts/job.py"
+    shell:
+        RUN_JOB
 
 
 rule table:
@@ -46,5 +46,5 @@ rule table:
         runtime=minutes_of(study.table),
     params:
         task=task_of(study.table),
-    script:
-        "../scripts/job.py"
+    shell:
+        RUN_JOB

@@ -17,8 +17,8 @@ rule optimize:
         runtime=minutes_of(study.optimize),
     params:
         task=task_of(study.optimize),
-    script:
-        "../scripts/job.py"
+    shell:
+        RUN_JOB
 
 
 use rule optimize as optimize_timed with:

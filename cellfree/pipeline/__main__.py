@@ -1,14 +1,17 @@
-"""Running one job: a log, one BLAS thread and a readable failure."""
+"""Runs one job: `python -m cellfree.pipeline LOG OUTPUT...`, with its task on standard input.
+
+On failure the traceback goes to the log, and the process exits with a one-line cause.
+"""
 
 import gc
 import importlib
+import json
 import logging
 import os
 import re
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 _THREAD_VARIABLES = (
     "MKL_NUM_THREADS",
@@ -21,13 +24,9 @@ _THREAD_VARIABLES = (
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
-def run_job(snakemake: Any) -> None:
-    """Run the task in `snakemake.params.task`. Call this once, in a process of its own.
-
-    On failure the traceback goes to the job's log, and the process exits with a one-line cause.
-    """
+def _run_job(log_path: str, *outputs: str) -> None:
     logging.basicConfig(
-        filename=snakemake.log[0],
+        filename=log_path,
         filemode="w",
         encoding="utf-8",
         format="%(levelname)s %(message)s",
@@ -38,11 +37,11 @@ def run_job(snakemake: Any) -> None:
     # Threads change the order of sums, and so the last bits. NumPy is not loaded yet.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    task = snakemake.params.task
+    task = json.load(sys.stdin)
     try:
         # Each stage is a module, so a job loads only the libraries that it needs.
         stage = importlib.import_module(f"cellfree.pipeline._{task['stage']}")
-        stage.run(task, list(snakemake.input.data), list(snakemake.output))
+        stage.run(task, outputs)
     except Exception as error:
         log.exception("The job failed")
         sys.exit(": ".join([*getattr(error, "__notes__", []), str(error) or repr(error)]))
@@ -50,3 +49,7 @@ def run_job(snakemake: Any) -> None:
         peak_kib = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
         log.info("Peak memory: %.0f MB", int(peak_kib) * 1024 / 1e6)
     gc.freeze()  # spares the exit a last walk over every object
+
+
+if __name__ == "__main__":
+    _run_job(*sys.argv[1:])

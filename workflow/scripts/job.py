@@ -1,3 +1,0 @@
-from cellfree.pipeline.job import run_job
-
-run_job(snakemake)
