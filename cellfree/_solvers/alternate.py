@@ -96,8 +96,9 @@ class _Search:
             coupling = self._control.coupling(self._receiver, self._power_w, self._sinr)
             power_w, settled = self._control.improve(coupling, self._power_w)
             self._visit(np.minimum(power_w, self._control.cap_w))
-            gap = self._upper_bound / self._best_min_sinr - 1
-            if settled and self._control.is_done(self._history[-1], self._history[-2], gap):
+            if settled and self._control.is_done(self._history[-1], self._history[-2], self._gap):
+                if self._control.ends_at_optimum:
+                    self._best_power_w, self._best_sinr = self._power_w, self._sinr
                 return
         raise StepFailedError(f"it reached max_rounds={max_rounds}")
 
@@ -127,4 +128,5 @@ class _Search:
         # With a user at its cap, the optimum is at most the highest SINR. Scaling all powers
         # up to get there raises no SINR by more than the same factor.
         headroom = smallest(self._control.cap_w / power_w)
-        self._upper_bound = min(self._upper_bound, largest(sinr) * headroom * ROUNDING_MARGIN)
+        bound = largest(sinr) * headroom * ROUNDING_MARGIN
+        self._upper_bound, self._gap = min(self._upper_bound, bound), bound / min_sinr - 1

@@ -2,7 +2,7 @@ import dataclasses
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -34,6 +34,7 @@ def test_solutions_are_feasible_truthful_and_enclose_the_optimum(method, seed, w
 
 
 @given(seeds)
+@example(1218)  # an earlier round has the optimal min SINR too, but unequal SINRs
 def test_exact_holds_up_under_the_dense_certificate(seed):
     network = awkward(seed)
     solution = cellfree.solve(network)

@@ -36,6 +36,7 @@ class Exact(PowerControl):
     """
 
     reads = ("gap_tolerance", "max_rounds")
+    ends_at_optimum = True
 
     def __init__(self, cap_w: Floats, options: Options) -> None:
         super().__init__(cap_w, options)

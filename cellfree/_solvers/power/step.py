@@ -26,6 +26,9 @@ class PowerControl:
     reads: tuple[str, ...] = ("tolerance", "max_rounds")
     """The options that its result depends on. A study re-runs it when these change."""
 
+    ends_at_optimum = False
+    """Its last point, with equal SINRs, beats an earlier one that leads by a rounding error."""
+
     def __init__(self, cap_w: Floats, options: Options) -> None:
         self.cap_w = cap_w
         self.options = options
