@@ -176,6 +176,7 @@ class LayoutFinder:
     @cached_property
     def _may_have_labels(self) -> bool:
         ids = np.array([row.values[self._left] for row in self._full_rows])
+        ids = ids[~np.isnan(ids)]  # a title can be as wide as the table
         return self._has_word_labels or _are_ids(ids) or bool(self._request.label_column)
 
     def _past_labels(self, rows: list[Row]) -> Iterator[Floats]:

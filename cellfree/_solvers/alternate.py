@@ -86,7 +86,7 @@ class _Search:
         self._receiver = receiver
         self._control = control
         self._history: list[float] = []
-        self._upper_bound = np.inf
+        self._upper_bound = self._gap = np.inf
         self._best_min_sinr = -np.inf
         self._visit(control.start(network))
 
@@ -129,4 +129,5 @@ class _Search:
         # up to get there raises no SINR by more than the same factor.
         headroom = smallest(self._control.cap_w / power_w)
         bound = largest(sinr) * headroom * ROUNDING_MARGIN
-        self._upper_bound, self._gap = min(self._upper_bound, bound), bound / min_sinr - 1
+        self._upper_bound = min(self._upper_bound, bound)
+        self._gap = bound / min_sinr - 1
