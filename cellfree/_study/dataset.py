@@ -33,8 +33,8 @@ class DatasetWriter:
         self._add_axis("method", methods)
         self._add_axis("realization", range(realizations))
         self._add_axis("user", range(users))
-        self._coordinates = list(dict.fromkeys(["label", "aps", "users", "antennas", *varied]))
-        for name in self._coordinates:
+        self.coordinates = list(dict.fromkeys(["label", "aps", "users", "antennas", *varied]))
+        for name in self.coordinates:
             self._add_coordinate(name, "scenario", [scenario[name] for scenario in scenarios])
 
     def write(self, scenario: int, method: int, start: int, arrays: Mapping[str, Any]) -> None:
@@ -69,7 +69,7 @@ class DatasetWriter:
         dimensions = (*DIMENSIONS, last_dimension) if last_dimension else DIMENSIONS
         variable = self._create(name, dtype, dimensions, **options)
         variable.setncatts(
-            {"units": units, "long_name": long_name, "coordinates": " ".join(self._coordinates)}
+            {"units": units, "long_name": long_name, "coordinates": " ".join(self.coordinates)}
         )
 
     def _create(

@@ -37,7 +37,7 @@ def run(task: Task, outputs: tuple[str, ...]) -> None:
         )
         file.set_auto_mask(False)
         rows = [
-            _summary_row(task, file, scenario, method)
+            _summary_row(task, file, writer.coordinates, scenario, method)
             for scenario, method in np.ndindex(len(task["scenarios"]), len(task["methods"]))
         ]
     header, cells = list(rows[0]), [list(row.values()) for row in rows]
@@ -61,7 +61,9 @@ def _copy_batches(task: Task, writer: DatasetWriter) -> dict[str, str]:
     return installed | {name: ", ".join(sorted(versions)) for name, versions in used.items()}
 
 
-def _summary_row(task: Task, file: netCDF4.Dataset, scenario: int, method: int) -> dict[str, Any]:
+def _summary_row(
+    task: Task, file: netCDF4.Dataset, coordinates: list[str], scenario: int, method: int
+) -> dict[str, Any]:
     min_se, bound, converged, seconds = (
         file[name][scenario, method]
         for name in ("min_se", "se_upper_bound", "converged", "seconds")
@@ -70,7 +72,7 @@ def _summary_row(task: Task, file: netCDF4.Dataset, scenario: int, method: int) 
     mean, low, high = mean_estimate(min_se)
     return {
         "scenario": scenario,
-        **{name: settings[name] for name in ("label", "aps", "users", "antennas", *task["varied"])},
+        **{name: settings[name] for name in coordinates},
         "method": task["methods"][method],
         "realizations": len(min_se),
         "unconverged": int(np.count_nonzero(converged == 0)),

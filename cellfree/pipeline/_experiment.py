@@ -6,7 +6,7 @@ from cellfree._study.schema import Config
 from cellfree.pipeline._recipes import Recipe, Resolved
 
 DEFAULT_REALIZATIONS = 100
-# The setting along the x axis, for the kinds of figure that have one and if none is varied.
+# The setting along the x axis, for the kinds of figure that have one.
 USUAL_X = {"antennas": "antennas", "gap": "tau", "runtime": "aps", "scaling": "aps", "sweep": "aps"}
 
 
@@ -50,10 +50,7 @@ class PlannedExperiment:
         return [range(start, min(start + size, self.realizations)) for start in self._batch_starts]
 
     def _add_recipes(self, resolved: Resolved) -> None:
-        recipes = [
-            resolved.solutions(method, self.realizations, self.entry.is_timed)
-            for method in self.entry.methods
-        ]
+        recipes = resolved.solutions(self.entry.methods, self.realizations, self.entry.is_timed)
         self.grid.append(recipes)
         for recipe in (resolved.channels, *recipes):
             self.by_folder[recipe.folder] = resolved, recipe

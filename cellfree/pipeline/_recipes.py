@@ -60,12 +60,15 @@ class Resolved:
         self.scenario = scenario
         self.channels = self._recipe("channels/", source, files)
 
-    def solutions(self, method: str, realizations: int, is_timed: bool) -> Recipe:
+    def solutions(self, methods: list[str], realizations: int, is_timed: bool) -> list[Recipe]:
+        companions = self._companions(realizations)
+        return [self._solution(method, companions, is_timed) for method in methods]
+
+    def _solution(self, method: str, companions: dict[str, Any], is_timed: bool) -> Recipe:
         scenario = self.scenario
         options = _pick(scenario, "weights", *METHODS[method].reads)
         if options.get("gp_solver", Options.gp_solver) != Options.gp_solver:
             options["gp_solver"] = installed_solver(options["gp_solver"])
-        companions = self._companions(realizations)
         problem = {
             "channels": self.channels.folder,
             "seed": self._seed,
