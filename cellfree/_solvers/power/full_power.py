@@ -1,4 +1,4 @@
-"""No power control: the baseline that every method starts from."""
+"""No power control: every user sends at its cap."""
 
 from cellfree._physics.arrays import Floats
 from cellfree._physics.coupling import Coupling
