@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: paper extras resume report setup test test-wheel test-slurm lint bench pins
+.PHONY: paper extras resume report setup test test-wheel test-slurm lint bench docs pins
 
 paper: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -48,6 +48,10 @@ lint: setup
 
 bench: setup
 	$(BIN)/python -m benchmarks
+
+# Renews the tables of docs/config.md from the declarations of the settings.
+docs: setup
+	$(BIN)/python -m tools.config_tables
 
 # Renews requirements.txt from pyproject.toml. Needs uv.
 pins:

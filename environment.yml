@@ -14,7 +14,6 @@ dependencies:
   - netcdf4>=1.7
   - numpy>=2.2
   - openpyxl>=3.1
-  - pydantic>=2.10
   - pygments>=2.18
   - pyyaml>=6.0
   - scipy>=1.15

@@ -9,8 +9,8 @@ from scipy.linalg.blas import dger
 
 import cellfree
 from benchmarks.measure import duration, print_table, seconds
-from cellfree._physics.arrays import Floats
-from cellfree._physics.optimal_receiver import OptimalReceiver
+from cellfree._arrays import Floats
+from cellfree._receivers.optimal_weights import OptimalReceiver
 
 USERS = 50
 APS = (125, 250, 500, 1000, 2000)

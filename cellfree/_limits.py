@@ -10,6 +10,8 @@ MAX_SCENARIOS = 2_000
 MAX_JOBS = 100_000
 # Correlated shadowing factorises an (ap, ap) matrix.
 MAX_CORRELATED_APS = 10_000
+# With fewer simulated blocks, the normal approximation behind the intervals fails.
+MIN_BLOCKS = 100
 
 
 def check_network_size(aps: int, users: int) -> None:

@@ -17,20 +17,24 @@ from support.networks import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 LAYERS = {
-    "_physics": 1,
-    "_solvers": 2,
-    "_study": 3,
-    "_files": 4,
-    "_plots": 4,
-    "pipeline": 5,
-    "_cli": 5,
+    "_settings": 1,
+    "_system_model": 2,
+    "_receivers": 3,
+    "_simulator": 4,
+    "_solvers": 4,
+    "_read": 4,
+    "_problem": 5,
+    "_study": 6,
+    "_write": 6,
+    "_plots": 7,
+    "pipeline": 8,
+    "_cli": 8,
 }
 HEAVY = {
     "cvxpy",
     "h5py",
     "matplotlib",
     "pandas",
-    "pydantic",
     "scipy",
     "seaborn",
     "snakemake",

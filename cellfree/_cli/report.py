@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from cellfree._files.solutions_out import Solved
-from cellfree._physics.units import to_db
+from cellfree._decibels import to_db
+from cellfree._write.solutions import Solved
 
 SPREAD = {"lowest": 0, "5%": 0.05, "median": 0.5, "95%": 0.95, "highest": 1}
 

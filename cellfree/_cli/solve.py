@@ -10,15 +10,17 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
+from cellfree._arrays import Floats
 from cellfree._cli import report
-from cellfree._cli.problem import Problem
-from cellfree._files.solutions_out import WRITERS, Solved
-from cellfree._physics.network import Network
-from cellfree._physics.receiver import sinr
-from cellfree._physics.simulation import simulate
-from cellfree._solvers.alternate import solve
-from cellfree._solvers.options import Options
-from cellfree._study.records import Record, simulation_record, solution_record
+from cellfree._cli.assumptions import assumptions
+from cellfree._cli.flags import given_settings
+from cellfree._problem.problem import Outcome
+from cellfree._problem.records import Record
+from cellfree._problem.scenario import Scenario, ignored_by_methods
+from cellfree._receivers.choice import sinr
+from cellfree._settings.declared import DEFAULT, SETTINGS
+from cellfree._settings.values import File
+from cellfree._write.solutions import WRITERS, Solved
 
 PLOT_FORMATS = (".pdf", ".png", ".svg")
 
@@ -26,21 +28,28 @@ PLOT_FORMATS = (".pdf", ".png", ".svg")
 def run(arguments: Namespace) -> None:
     _check_destination(arguments, "output", WRITERS)
     _check_destination(arguments, "plot", PLOT_FORMATS)
-    problem = Problem(arguments)
-    first = problem.network(0)
+    given = given_settings(arguments)
+    method = given.pop("methods", DEFAULT["methods"])
+    scenario = Scenario(given)
+    source, settings = scenario.source, scenario.settings
+    count = source.realizations or 1
+    scenario.check_realizations(count)
+    for message in (*scenario.warnings, *ignored_by_methods(given, [method])):
+        _tell(f"warning: {message}")
+    first = scenario.problem.network(next(source.gains(range(1))), 0)
     if first.users > first.aps * first.antennas:
         _tell(
             f"hint: {first.users} users outnumber the {first.aps * first.antennas} AP antennas; "
-            f"if rows and columns are swapped, {'drop' if arguments.transpose else 'add'} "
+            f"if rows and columns are swapped, {'drop' if settings['transpose'] else 'add'} "
             "--transpose"
         )
-    assumptions = problem.assumptions(first)
+    about = assumptions(scenario, first, count)
     solved = Solved(
-        variables=_solve_all(problem, arguments),
-        ap_labels=problem.gains.ap_labels,
-        user_labels=problem.gains.user_labels,
-        has_realizations=problem.gains.gain.ndim == 3,
-        about=assumptions | {"method": f"{arguments.method}, {arguments.weights} weights"},
+        variables=_solve_all(scenario, count, method, keeps_weights=bool(arguments.output)),
+        ap_labels=source.ap_labels,
+        user_labels=source.user_labels,
+        has_realizations=source.has_realizations,
+        about=about | {"method": f"{method}, {settings['weights']} weights"},
     )
     if arguments.output:
         WRITERS[arguments.output.suffix.lower()](arguments.output, solved)
@@ -51,39 +60,46 @@ def run(arguments: Namespace) -> None:
     print(json.dumps(report.as_object(solved)) if arguments.json else report.as_text(solved))
 
 
-def _solve_all(problem: Problem, arguments: Namespace) -> dict[str, np.ndarray]:
+def _solve_all(
+    scenario: Scenario, count: int, method: str, keeps_weights: bool
+) -> dict[str, np.ndarray]:
     # With `disable=None` the bar shows on a terminal only.
-    is_single = problem.realizations == 1
-    realizations = tqdm(range(problem.realizations), disable=is_single or None, leave=False)
+    gains = tqdm(
+        scenario.source.gains(range(count)), total=count, disable=count == 1 or None, leave=False
+    )
+    records = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        records = [_solve(problem.network(index), index, arguments) for index in realizations]
+        for realization, gain in enumerate(gains):
+            outcome = _solve(scenario, gain, realization, method)
+            records.append(_record(outcome, scenario.settings["weights"]))
+            if keeps_weights:
+                records[-1]["weights"] = outcome.solution.weights
     if caught:
         others = f" ({len(caught) - 1} more warnings)" if len(caught) > 1 else ""
         _tell(f"warning: {caught[0].message}{others}")
     return {name: np.array([record[name] for record in records]) for name in records[0]}
 
 
-def _solve(network: Network, realization: int, arguments: Namespace) -> Record:
-    options = {name: getattr(arguments, name) for name in vars(Options())}
-    solution = solve(network, arguments.method, arguments.weights, **options)
-    full_power_sinr = sinr(network, network.power_cap_w, arguments.weights)
-    record = solution_record(network, solution) | {
+def _solve(scenario: Scenario, gain: Floats, realization: int, method: str) -> Outcome:
+    try:
+        return scenario.problem.solve(gain, realization, method)
+    except ValueError as error:
+        place = f"realization {realization}: " if realization else ""
+        raise ValueError(f"{place}{error}") from None
+
+
+def _record(outcome: Outcome, weights: str) -> Record:
+    network, solution, _, record = outcome
+    full_power_sinr = sinr(network, network.power_cap_w, weights)
+    simulated = {name: value for name, value in record.items() if name.startswith("simulated")}
+    return {name: value for name, value in record.items() if name not in simulated} | {
         "gap": solution.gap,
         "pilots": network.pilots,
         "power_cap_w": network.power_cap_w,
         "full_power_se": network.spectral_efficiency(full_power_sinr),
+        **simulated,  # last, where released files have these columns
     }
-    if arguments.output:
-        record["weights"] = solution.weights
-    if arguments.simulate is not None:
-        stream = {"seed": arguments.seed, "realization": realization}
-        record |= simulation_record(
-            simulate(
-                network, solution.power_w, solution.weights, blocks=arguments.simulate, **stream
-            )
-        )
-    return record
 
 
 def _check_destination(arguments: Namespace, flag: str, suffixes: Collection[str]) -> None:
@@ -97,7 +113,8 @@ def _check_destination(arguments: Namespace, flag: str, suffixes: Collection[str
         raise ValueError(f"--{flag} {path}: there is no folder {path.parent}")
     if path.is_dir():
         raise ValueError(f"--{flag} {path}: that is a folder")
-    for source in filter(None, (arguments.file, arguments.pilots, arguments.serving)):
+    files = [name for name, setting in SETTINGS.items() if isinstance(setting.kind, File)]
+    for source in map(Path, filter(None, map(vars(arguments).get, files))):
         if path.exists() and source.exists() and path.samefile(source):
             raise ValueError(f"--{flag} {path} would overwrite an input")
 

@@ -1,22 +1,25 @@
-"""The values of an experiment's `figure` key."""
+"""The values of an experiment's `figure` key. This loads no plotting library."""
 
-from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
-import xarray as xr
-from matplotlib.figure import Figure
 
-from cellfree._plots import samples, sweeps
+class Kind(NamedTuple):
+    draw: str
+    """A function of the figure, the results and the setting on the x axis, if it has one."""
+    usual_x: str | None = None
+    """None if no setting runs along the x axis."""
+    is_timed: bool = False
+    """Its solves run with no other job beside them."""
 
-# Each takes the figure, the results and the setting on the x axis, if it has one.
-KINDS: dict[str, Callable[[Figure, xr.Dataset, Any], None]] = {
-    "antennas": sweeps.min_se,
-    "cdf": samples.cdf,
-    "comparison": samples.comparison,
-    "convergence": samples.convergence,
-    "gap": sweeps.gap,
-    "runtime": sweeps.runtime,
-    "scaling": sweeps.scaling,
-    "sweep": sweeps.min_se,
-    "validation": samples.validation,
+
+KINDS = {
+    "antennas": Kind("cellfree._plots.sweeps:min_se", "antennas"),
+    "cdf": Kind("cellfree._plots.samples:cdf"),
+    "comparison": Kind("cellfree._plots.samples:comparison"),
+    "convergence": Kind("cellfree._plots.samples:convergence"),
+    "gap": Kind("cellfree._plots.sweeps:gap", "tau"),
+    "runtime": Kind("cellfree._plots.sweeps:runtime", "aps", is_timed=True),
+    "scaling": Kind("cellfree._plots.sweeps:scaling", "aps", is_timed=True),
+    "sweep": Kind("cellfree._plots.sweeps:min_se", "aps"),
+    "validation": Kind("cellfree._plots.samples:validation"),
 }

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from cellfree._physics.arrays import Floats
+from cellfree._arrays import Floats
 from cellfree._plots.canvas import MIN_SE_TITLE, add_legend, look
 from cellfree._plots.series import split
 from cellfree._study.naming import axis_title, value_text

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from cellfree._physics.units import to_db
+from cellfree._decibels import to_db
 from cellfree._plots.canvas import add_legend, canvas, look
 
 MOST_NAMED_USERS = 32

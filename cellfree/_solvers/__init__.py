@@ -1,1 +1,1 @@
-"""Max-min power control. It knows nothing of files or studies."""
+"""The paper's Algorithm 2 in `alternate`, and in `power` its steps, Algorithm 1 among them."""

@@ -4,14 +4,16 @@ import warnings
 
 import numpy as np
 
-from cellfree._physics.arrays import Floats, choice
-from cellfree._physics.network import Network, checked_network
-from cellfree._physics.receiver import RECEIVERS, Receiver
-from cellfree._solvers.options import Options
+from cellfree._arrays import Floats
+from cellfree._checks import choice
+from cellfree._receivers.choice import make_receiver
+from cellfree._receivers.interface import Receiver
+from cellfree._settings.declared import DEFAULT, checked
 from cellfree._solvers.power import METHODS
 from cellfree._solvers.power.step import PowerControl, StepFailedError
 from cellfree._solvers.solution import ConvergenceWarning, Solution
 from cellfree._solvers.vectors import largest, smallest
+from cellfree._system_model.network import Network, checked_network
 
 # Keeps the bound a bound in floating point.
 ROUNDING_MARGIN = 1 + 1e-12
@@ -22,13 +24,13 @@ def solve(
     method: str = "exact",
     weights: str = "optimal",
     *,
-    tolerance: float = Options.tolerance,
-    gap_tolerance: float = Options.gap_tolerance,
-    max_rounds: int = Options.max_rounds,
-    max_iterations: int = Options.max_iterations,
-    tau: float = Options.tau,
-    step_size: float = Options.step_size,
-    gp_solver: str = Options.gp_solver,
+    tolerance: float = DEFAULT["tolerance"],
+    gap_tolerance: float = DEFAULT["gap_tolerance"],
+    max_rounds: int = DEFAULT["max_rounds"],
+    max_iterations: int = DEFAULT["max_iterations"],
+    tau: float = DEFAULT["tau"],
+    step_size: float = DEFAULT["step_size"],
+    gp_solver: str = DEFAULT["gp_solver"],
 ) -> Solution:
     """Maximise the lowest spectral efficiency (SE) over powers and weights.
 
@@ -59,11 +61,18 @@ def solve(
     """
     checked_network(network)
     method = choice("method", method, METHODS)
-    options = Options(
-        tolerance, gap_tolerance, max_rounds, max_iterations, tau, step_size, gp_solver
+    options = checked(
+        weights=weights,
+        tolerance=tolerance,
+        gap_tolerance=gap_tolerance,
+        max_rounds=max_rounds,
+        max_iterations=max_iterations,
+        tau=tau,
+        step_size=step_size,
+        gp_solver=gp_solver,
     )
     control = METHODS[method](network.power_cap_w, options)
-    search = _Search(network, RECEIVERS[choice("weights", weights, RECEIVERS)](network), control)
+    search = _Search(network, make_receiver(network, weights), control)
     try:
         search.run()
     except StepFailedError as failure:
@@ -91,7 +100,7 @@ class _Search:
         self._visit(control.start(network))
 
     def run(self) -> None:
-        max_rounds = self._control.options.max_rounds
+        max_rounds = self._control.options["max_rounds"]
         for _ in range(max_rounds):
             coupling = self._control.coupling(self._receiver, self._power_w, self._sinr)
             power_w, settled = self._control.improve(coupling, self._power_w)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from cellfree._physics.arrays import Floats
+from cellfree._arrays import Floats
 
 
 class ConvergenceWarning(UserWarning):

@@ -1,6 +1,6 @@
 """Reductions for the solvers' inner loops, where a call costs more than its arithmetic."""
 
-from cellfree._physics.arrays import Floats
+from cellfree._arrays import Floats
 
 
 def largest(vector: Floats) -> float:

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
+from cellfree._arrays import Floats
 from cellfree._atomic import PathLike, atomic
-from cellfree._physics.arrays import Floats
 from cellfree._version import __version__
 
 LIBRARIES = ("numpy", "scipy", "cvxpy", "clarabel")

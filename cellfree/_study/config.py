@@ -1,25 +1,33 @@
-"""Reading a config, with one short message for whatever is wrong in it."""
+"""The shape of a config, with one short message for whatever is wrong in it."""
 
 import difflib
 import re
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar
+from typing import Any, NamedTuple
 
-import yaml
-from pydantic import ValidationError
+from cellfree._settings.declared import DEFAULT, SETTINGS, pick, section
+from cellfree._settings.values import File
 
-from cellfree._study.schema import Config, Experiment, Style
-from cellfree._study.settings import Section, Solver, System
-from cellfree._text import decode
-
-SectionT = TypeVar("SectionT", bound=Section)
-SECTIONS: dict[str, type[Section]] = {"system": System, "solver": Solver, "style": Style}
-WANTED = {
-    "model_type": "must be a mapping of keys to values",
-    "dict_type": "must be a mapping of keys to values",
-    "too_short": "must not be empty",
+# Every experiment is a target, so none may take the name of a rule.
+RULES = (
+    "aggregate",
+    "all",
+    "channels",
+    "claims",
+    "extras",
+    "figure",
+    "optimize",
+    "optimize_timed",
+    "table",
+)
+TOP_KEYS = [*section("study"), "system", "solver", "style", "experiments"]
+EXPERIMENT_KEYS = [*section("experiment"), "batch_size", "scenarios"]
+HOMES = {
+    "the top level": TOP_KEYS,
+    "an experiment": EXPERIMENT_KEYS,
+    **{f"'{name}'": section(name) for name in ("system", "solver", "style")},
 }
 
 
@@ -27,89 +35,116 @@ class ConfigError(ValueError):
     """Its message is complete: the key's path, the value and what is allowed."""
 
 
-class _Loader(yaml.SafeLoader):
-    """Leaves scalars as typed for the schema to parse, and refuses a repeated key.
+class Config(NamedTuple):
+    seed: int
+    shared: dict[str, Any]
+    """What `system` and `solver` give to every scenario."""
+    style: dict[str, Any]
+    experiments: dict[str, dict[str, Any]]
 
-    YAML's own guesses would turn 010 into eight, the label 1.50 into 1.5 and `no` into False.
-    """
 
-    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {  # type: ignore[misc]
-        first: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
-        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+def validated(content: Mapping[str, Any]) -> Config:
+    _check_keys(content, TOP_KEYS, "")
+    top = DEFAULT | {key: _parsed(key, content[key], key) for key in content if key in SETTINGS}
+    system, solver, style = (
+        parsed_section({} if content.get(name) is None else content[name], section(name), name)
+        for name in ("system", "solver", "style")
+    )
+    entries = _required(content, "experiments", "")
+    _check_is_mapping(entries, "experiments")
+    _check_distinct([_experiment_name(name) for name in entries], entries, "experiments")
+    experiments = {
+        str(name): {"batch_size": top["batch_size"]} | _experiment(entry, f"experiments.{name}")
+        for name, entry in entries.items()
     }
-
-    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
-        node = super().compose_mapping_node(anchor)
-        seen = set()
-        for key, _ in node.value:
-            if str(key.value) in seen:
-                raise ConfigError(f"line {key.start_mark.line + 1}: '{key.value}' appears twice")
-            seen.add(str(key.value))
-        return node
+    style = pick(DEFAULT, *section("style")) | style
+    return Config(top["seed"], system | solver, style, experiments)
 
 
-def read_yaml(path: Path) -> dict[str, Any]:
+def parsed_section(content: Any, keys: Collection[str], path: str) -> dict[str, Any]:
+    _check_keys(content, keys, path)
+    return {key: _parsed(key, typed, f"{path}.{key}") for key, typed in content.items()}
+
+
+def _experiment(entry: Any, path: str) -> dict[str, Any]:
+    _check_keys(entry, EXPERIMENT_KEYS, path)
+    experiment = pick(DEFAULT, *section("experiment")) | dict(entry)
+    _required(entry, "figure", path)
+    for key in entry.keys() - {"methods", "scenarios"}:
+        if key == "batch_size" and entry[key] is None:
+            del experiment[key]
+        else:
+            experiment[key] = _parsed(key, entry[key], f"{path}.{key}")
+
+    typed = _listed(experiment["methods"], f"{path}.methods")
+    methods = [_parsed("methods", name, f"{path}.methods[{at}]") for at, name in enumerate(typed)]
+    _check_distinct(methods, typed, f"{path}.methods")
+    scenarios = _listed(_required(entry, "scenarios", path), f"{path}.scenarios")
+    for index, scenario in enumerate(scenarios):
+        _check_is_mapping(scenario, f"{path}.scenarios[{index}]")
+    return experiment | {"methods": methods, "scenarios": scenarios}
+
+
+def _parsed(name: str, typed: Any, path: str) -> Any:
     try:
-        text, is_guess = decode(path.read_bytes())
-        text = text.replace("\N{NO-BREAK SPACE}", " ")
-        # A tab before a comment or the line's end is harmless, though YAML forbids it.
-        content = yaml.load(re.sub(r"[ \t]+(?=#|$)", _spaces, text, flags=re.M), _Loader)
-    except OSError as error:
-        raise ConfigError(error.strerror) from None
-    except yaml.MarkedYAMLError as error:
-        mark = error.problem_mark
-        place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
-        advice = "; indent with spaces" if "\\t" in str(error.problem) else ""
-        raise ConfigError(f"{place}not valid YAML: {error.problem}{advice}") from None
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
-        raise ConfigError(str(error).partition("\n")[0]) from None
-    if not isinstance(content, dict):
-        raise ConfigError("must be a mapping with the key 'experiments'")
-    if is_guess and (stray := re.search(r"[^']*[^\0-\x7f][^']*", str(content))):
-        raise ConfigError(f"the letters of '{stray[0]}' are in doubt; save the file as UTF-8")
-    return content
+        value = SETTINGS[name].parse(typed)
+    except ValueError as error:
+        raise _refusal(path, typed, str(error)) from None
+    if value and isinstance(SETTINGS[name].kind, File):
+        # A study that was written on Windows must run elsewhere too.
+        return Path(value.replace("\\", "/")).expanduser().as_posix()
+    return value
 
 
-def _spaces(match: re.Match[str]) -> str:
-    return " " * len(match[0])
+def _experiment_name(name: Any) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", str(name)):
+        wanted = "be 1 to 64 letters, digits, - and _, starting with a letter or digit"
+    elif str(name) in RULES:
+        wanted = f"not be that of a rule: {', '.join(RULES)}"
+    else:
+        return str(name)
+    raise _refusal(f"experiments.{name}", name, f"a name must {wanted}")
 
 
-def merged(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """Merge mappings at every depth, as Snakemake does with --config and --configfile."""
-    result = dict(base)
-    for key, value in overrides.items():
-        is_nested = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
-        result[key] = merged(result[key], value) if is_nested else value
-    return result
+def _required(content: Mapping[str, Any], key: str, path: str) -> Any:
+    if key not in content:
+        raise ConfigError(f"{path}.{key} is missing".removeprefix("."))
+    return content[key]
 
 
-def validated(section: type[SectionT], content: Any, path: str = "") -> SectionT:
-    try:
-        return section.model_validate(content)
-    except ValidationError as failure:
-        # A misspelt key also shows as a missing one; the misspelling is the cause.
-        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-    for step in error["loc"]:
-        if step != "[key]":
-            path += f"[{step}]" if isinstance(step, int) else f".{step}"
-    path, value = path.removeprefix("."), reprlib.repr(error["input"])
-    if error["type"] == "missing":
-        raise ConfigError(f"{path} is missing")
-    if error["type"] == "extra_forbidden":
-        *parents, key = map(str, error["loc"])
-        owner = SECTIONS.get(parents[0], Experiment) if parents else section
-        raise ConfigError(f"{path} = {value}: unknown key; {_advice(key, owner)}")
-    wanted = WANTED.get(error["type"], error["msg"].removeprefix("Value error, "))
-    raise ConfigError(f"{path} = {value}: {wanted}")
+def _listed(typed: Any, path: str) -> list[Any]:
+    if typed == []:
+        raise _refusal(path, typed, "must not be empty")
+    return typed if isinstance(typed, list) else [typed]
 
 
-def _advice(key: str, owner: type[Section]) -> str:
-    homes: dict[str, type[Section]] = {"the top level": Config, "an experiment": Experiment}
-    homes |= {f"'{name}'": section for name, section in SECTIONS.items()}
-    for home, section in homes.items():
-        if key in section.model_fields:
+def _check_distinct(names: list[str], typed: Any, path: str) -> None:
+    if not names:
+        raise _refusal(path, typed, "must not be empty")
+    if len({name.lower() for name in names}) < len(names):
+        raise _refusal(path, typed, "must not hold a name twice, in any letter case")
+
+
+def _check_is_mapping(content: Any, path: str) -> None:
+    if not isinstance(content, Mapping):
+        raise _refusal(path, content, "must be a mapping of keys to values")
+
+
+def _check_keys(content: Any, allowed: Collection[str], path: str) -> None:
+    _check_is_mapping(content, path)
+    for key, typed in content.items():
+        if key not in allowed:
+            raise _refusal(f"{path}.{key}", typed, f"unknown key; {_advice(str(key), allowed)}")
+
+
+def _advice(key: str, allowed: Collection[str]) -> str:
+    for home, keys in HOMES.items():
+        if key in keys:
             return f"it belongs in {home}"
-    allowed = list(owner.model_fields)
-    (nearest,) = difflib.get_close_matches(key.lower(), allowed, n=1, cutoff=0)
+    (nearest,) = difflib.get_close_matches(key.lower(), list(allowed), n=1, cutoff=0)
     others = ", ".join(allowed) if len(allowed) <= 10 else "see docs/config.md"
     return f"the nearest valid key is '{nearest}' (allowed: {others})"
+
+
+def _refusal(path: str, typed: Any, wanted: str) -> ConfigError:
+    return ConfigError(f"{path.removeprefix('.')} = {reprlib.repr(typed)}: {wanted}")

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 PACKAGE = Path(__file__).parents[1]
-# The package imports itself in this one form, which a test enforces. Parsing every module
+# The package imports itself in these two forms, which a test enforces. Parsing every module
 # would add a tenth of a second to each cluster job.
 IMPORT = re.compile(r"^\s*from cellfree\.([\w.]+) import (\([^)]*\)|.*)", re.M)
+LAZY_REFERENCE = re.compile(r'"cellfree\.([\w.]+):\w+"')
 DIGEST_LENGTH = 12
 
 
@@ -38,6 +39,8 @@ def source_files(module: str) -> set[Path]:
         for path in {base.with_suffix(".py"), base / "__init__.py"} - found:
             if path.is_file():
                 found.add(path)
-                for parent, names in IMPORT.findall(path.read_text(encoding="utf-8")):
+                text = path.read_text(encoding="utf-8")
+                pending += LAZY_REFERENCE.findall(text)
+                for parent, names in IMPORT.findall(text):
                     pending += [parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names))]
     return found

@@ -5,38 +5,12 @@ from typing import Any
 
 import xarray as xr
 
-from cellfree._study.results import setting_unit
-
-TAU = "\N{GREEK SMALL LETTER TAU}"
-AXIS_TITLES = {
-    "aps": "APs",
-    "users": "Users",
-    "antennas": "Antennas per AP",
-    "serving_aps": "Serving APs per user",
-    "tau": f"Smoothness {TAU}",
-}
-PHRASES = {
-    "aps": "{} APs",
-    "users": "{} users",
-    "antennas": "{} antennas",
-    "serving_aps": "{} serving APs",
-    "weights": "{} weights",
-    "pilot_assignment": "{} pilots",
-    "propagation": "{}",
-    "gain_file": "{}",
-    "tau": f"{TAU} = {{}}",
-}
-SPECIAL_PHRASES = {
-    ("antennas", "1"): "1 antenna",
-    ("serving_aps", "nan"): "all APs serving",
-    ("split_power", "True"): "cap divided",
-    ("split_power", "False"): "cap undivided",
-}
+from cellfree._settings.declared import SETTINGS
 
 
 def axis_title(setting: str) -> str:
-    if setting in AXIS_TITLES:
-        return AXIS_TITLES[setting]
+    if setting in SETTINGS and SETTINGS[setting].label:
+        return SETTINGS[setting].label
     words, unit = _words_and_unit(setting)
     return words.capitalize() + (f" ({unit})" if unit else "")
 
@@ -74,16 +48,19 @@ def _sets_apart(values: Sequence[str], positions: Sequence[str], members: list[i
 
 
 def _phrase(setting: str, value: str) -> str:
-    if (setting, value) in SPECIAL_PHRASES:
-        return SPECIAL_PHRASES[setting, value]
-    if setting in PHRASES:
-        return PHRASES[setting].format(value)
+    is_unset = value in ("nan", "null")
+    if declared := SETTINGS.get(setting):
+        for special, phrase in declared.phrase_of.items():
+            if value == str(special) or (special is None and is_unset):
+                return phrase
+        if declared.phrase:
+            return declared.phrase.format(value)
     words, unit = _words_and_unit(setting)
-    return f"default {words}" if value in ("nan", "null") else f"{words} {value} {unit}".rstrip()
+    return f"default {words}" if is_unset else f"{words} {value} {unit}".rstrip()
 
 
 def _words_and_unit(setting: str) -> tuple[str, str]:
-    unit = setting_unit(setting)
+    unit = SETTINGS[setting].unit if setting in SETTINGS else "1"
     if unit == "1":
         return setting.replace("_", " "), ""
     return setting.removesuffix(f"_{unit.lower()}").replace("_", " "), unit

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellfree._physics.arrays import Floats
+from cellfree._arrays import Floats
 
 CONFIDENCE = 0.95
 

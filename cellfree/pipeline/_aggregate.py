@@ -10,11 +10,11 @@ import netCDF4
 import numpy as np
 
 from cellfree._atomic import atomic
-from cellfree._files.tables_out import write_csv, write_html
 from cellfree._study.batches import LIBRARIES, read_solutions
-from cellfree._study.dataset import DatasetWriter
 from cellfree._study.statistics import mean_estimate
 from cellfree._version import __version__
+from cellfree._write.dataset import DatasetWriter
+from cellfree._write.tables import write_csv, write_html
 from cellfree.pipeline._task import Task
 
 

@@ -2,27 +2,20 @@
 
 from collections.abc import Iterator
 
-from cellfree._files.gains import read_gains
-from cellfree._physics.arrays import Floats
-from cellfree._physics.propagation import Deployment
+from cellfree._arrays import Floats
+from cellfree._problem.sources import Source, open_source
 from cellfree._study.batches import write_gains
 from cellfree.pipeline._task import Task, working_on
 
 
 def run(task: Task, outputs: tuple[str, ...]) -> None:
-    (output,) = outputs
-    source = task["source"]
-    if "reading" in source:
-        gains = read_gains(**source["reading"]).realizations[task["start"] : task["stop"]]
-        write_gains(output, gains, gains.shape)
-    else:
-        site = Deployment(**source["deployment"])
-        shape = (task["stop"] - task["start"], site.aps, site.users)
-        write_gains(output, _draw(task, site, source["seed"]), shape)
+    source, batch = open_source(task["source"]), range(task["start"], task["stop"])
+    write_gains(outputs[0], _gains(task, source, batch), (len(batch), source.aps, source.users))
 
 
-def _draw(task: Task, site: Deployment, seed: int) -> Iterator[Floats]:
-    for realization in range(task["start"], task["stop"]):
+def _gains(task: Task, source: Source, batch: range) -> Iterator[Floats]:
+    gains = source.gains(batch)
+    for realization in batch:
         with working_on(task, realization):
-            gain = site.draw_gain(seed, realization)
+            gain = next(gains)
         yield gain

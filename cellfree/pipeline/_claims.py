@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from cellfree._atomic import write_text
+from cellfree._results import open_results
 from cellfree._study.claims import CLAIMS, FOLLOW_UPS, MIN_REALIZATIONS, Claim, Datasets
-from cellfree._study.results import open_results
 from cellfree._study.statistics import Estimate
 from cellfree.pipeline._task import Task
 

@@ -1,42 +1,45 @@
 """One experiment of a config, broken down into folders and batches."""
 
-from cellfree._study import scenarios
-from cellfree._study.config import ConfigError
-from cellfree._study.schema import Config
-from cellfree.pipeline._recipes import Recipe, Resolved
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from cellfree._plots.kinds import KINDS
+from cellfree._problem.scenario import SCENARIO_SETTINGS, Scenario, ignored_by_methods
+from cellfree._problem.sources import Source, overridden
+from cellfree._settings.declared import pick
+from cellfree._study import grid
+from cellfree._study.config import Config, ConfigError
+from cellfree.pipeline._recipes import Recipe, channels_of, solutions_of
 
 DEFAULT_REALIZATIONS = 100
-# The setting along the x axis, for the kinds of figure that have one.
-USUAL_X = {"antennas": "antennas", "gap": "tau", "runtime": "aps", "scaling": "aps", "sweep": "aps"}
 
 
 class PlannedExperiment:
-    def __init__(self, config: Config, name: str) -> None:
-        self.entry = config.experiments[name]
+    def __init__(self, config: Config, name: str, opened: dict[str, Source]) -> None:
+        self.entry = entry = config.experiments[name]
+        self.kind = KINDS[entry["figure"]]
         self._path = f"experiments.{name}"
-        self.resolved: list[Resolved] = []
-        paths = []
-        for path, scenario in scenarios.expand(config, name):
-            try:
-                self.resolved.append(Resolved(scenario, config.seed))
-            except ValueError as error:
-                raise ConfigError(f"{path}: {error}") from None
-            paths.append(path)
-        self.scenarios = [resolved.scenario for resolved in self.resolved]
-        self.varied = scenarios.varied(self.scenarios)
-        self.realizations = self._count_realizations()
-        self._batch_starts = range(0, self.realizations, self.entry.batch_size or config.batch_size)
+        self.warnings: list[str] = []
+        located: list[tuple[str, Scenario]] = []
+        for path, own in grid.expand(entry["scenarios"], self._path):
+            with _located(path):
+                scenario = Scenario(overridden(config.shared, own) | {"seed": config.seed}, opened)
+            located.append((path, scenario))
+            messages = [*scenario.warnings, *ignored_by_methods(own, entry["methods"])]
+            self.warnings += [f"{path}: {message}" for message in messages]
+        self.scenarios = [pick(scenario.settings, *SCENARIO_SETTINGS) for _, scenario in located]
+        self.varied = grid.varied(self.scenarios)
+        self.realizations = self._count_realizations([scenario for _, scenario in located])
+        self._batch_starts = range(0, self.realizations, entry["batch_size"])
 
         self.grid: list[list[Recipe]] = []  # by scenario, then by method
-        self.by_folder: dict[str, tuple[Resolved, Recipe]] = {}
-        for path, resolved in zip(paths, self.resolved, strict=True):
-            try:
-                self._add_recipes(resolved)
-            except ValueError as error:
-                raise ConfigError(f"{path}: {error}") from None
+        self.by_folder: dict[str, Recipe] = {}
+        for path, scenario in located:
+            with _located(path):
+                self._add_recipes(scenario)
         self.x = self._choose_x()
-        if self.entry.figure == "validation" and not all(
-            s.simulated_blocks for s in self.scenarios
+        if entry["figure"] == "validation" and not all(
+            scenario["simulated_blocks"] for scenario in self.scenarios
         ):
             raise ConfigError(f"{self._path}: figure 'validation' needs simulated_blocks")
 
@@ -49,16 +52,17 @@ class PlannedExperiment:
         size = self._batch_starts.step
         return [range(start, min(start + size, self.realizations)) for start in self._batch_starts]
 
-    def _add_recipes(self, resolved: Resolved) -> None:
-        recipes = resolved.solutions(self.entry.methods, self.realizations, self.entry.is_timed)
-        self.grid.append(recipes)
-        for recipe in (resolved.channels, *recipes):
-            self.by_folder[recipe.folder] = resolved, recipe
+    def _add_recipes(self, scenario: Scenario) -> None:
+        scenario.check_realizations(self.realizations)
+        channels = channels_of(scenario)
+        row = [solutions_of(channels, name, self.kind.is_timed) for name in self.entry["methods"]]
+        self.grid.append(row)
+        self.by_folder |= {recipe.folder: recipe for recipe in (channels, *row)}
 
-    def _count_realizations(self) -> int:
-        stored = {r.scenario.gain_file: r.stored_realizations for r in self.resolved}
-        counts = {file: count for file, count in stored.items() if count}
-        wanted = self.entry.realizations or max(counts.values(), default=DEFAULT_REALIZATIONS)
+    def _count_realizations(self, scenarios: list[Scenario]) -> int:
+        sources = [scenario.source for scenario in scenarios]
+        counts = {s.files[0]: s.realizations for s in sources if s.realizations}
+        wanted = self.entry["realizations"] or max(counts.values(), default=DEFAULT_REALIZATIONS)
         for file, count in counts.items():
             if count < wanted:
                 raise ConfigError(
@@ -68,17 +72,19 @@ class PlannedExperiment:
         return wanted
 
     def _choose_x(self) -> str | None:
-        x, usual = self.entry.x, USUAL_X.get(self.entry.figure)
+        usual = self.kind.usual_x
+        x = self.entry["x"] and self.entry["x"].strip().lower().replace("-", "_")
         if x and not usual:
-            raise ConfigError(f"{self._path}.x = '{x}': only {', '.join(USUAL_X)} take an x")
+            sweeps = ", ".join(name for name, kind in KINDS.items() if kind.usual_x)
+            raise ConfigError(f"{self._path}.x = '{x}': only {sweeps} take an x")
         if x and x not in (*self.varied, "aps", "users", "antennas"):
             raise ConfigError(
                 f"{self._path}.x = '{x}': must be a setting that the scenarios vary "
                 f"({', '.join(self.varied) or 'none is'})"
             )
         if x or not usual:
-            return x
-        if usual in self.varied and self.entry.figure != "sweep":
+            return x or None
+        if usual in self.varied and self.entry["figure"] != "sweep":
             return usual
         return max(
             self.varied,
@@ -87,4 +93,12 @@ class PlannedExperiment:
         )
 
     def _count_values(self, setting: str) -> int:
-        return len({repr(getattr(scenario, setting)) for scenario in self.scenarios})
+        return len({repr(scenario[setting]) for scenario in self.scenarios})
+
+
+@contextmanager
+def _located(path: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ConfigError(f"{path}: {error}") from None

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from cellfree._files.tables_out import write_csv, write_html, write_latex
+from cellfree._results import open_results
 from cellfree._study.naming import axis_title, scenario_names, value_text
-from cellfree._study.results import open_results
+from cellfree._write.tables import write_csv, write_html, write_latex
 from cellfree.pipeline._task import Task
 
 

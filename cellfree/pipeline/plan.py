@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 
 from cellfree._atomic import PathLike
 from cellfree._limits import MAX_JOBS
+from cellfree._problem.sources import Source
 from cellfree._study import fingerprint
-from cellfree._study.config import ConfigError, merged, read_yaml, validated
-from cellfree._study.schema import Config
+from cellfree._study.config import ConfigError, validated
+from cellfree._study.config_file import merged, read_yaml
 from cellfree.pipeline import _resources, _stamps, _unconverged
 from cellfree.pipeline._experiment import PlannedExperiment
-from cellfree.pipeline._recipes import NETWORK
+from cellfree.pipeline._recipes import Recipe
 from cellfree.pipeline._task import Task
 
 # Listed here because the claims themselves need xarray, which would slow every start.
@@ -34,11 +35,12 @@ class Study:
     """A validated config. Its job methods take the wildcards of the matching rule."""
 
     def __init__(self, content: Mapping[str, Any]) -> None:
-        self._config = validated(Config, content)
+        self._config = validated(content)
         self._experiments: dict[str, PlannedExperiment] = {}
         jobs = 0
+        opened: dict[str, Source] = {}
         for name in self._config.experiments:
-            self._experiments[name] = PlannedExperiment(self._config, name)
+            self._experiments[name] = PlannedExperiment(self._config, name, opened)
             jobs += self._experiments[name].job_count
             if jobs > MAX_JOBS:
                 raise ConfigError(
@@ -48,7 +50,7 @@ class Study:
 
     def names(self, optional: bool | None = None) -> list[str]:
         entries = self._config.experiments
-        return [name for name in entries if optional in (None, entries[name].optional)]
+        return [name for name in entries if optional in (None, entries[name]["optional"])]
 
     def outputs(self, *names: str) -> list[str]:
         """The final files of these experiments."""
@@ -56,28 +58,22 @@ class Study:
         for name in names:
             paths += [f"results/{name}.{suffix}" for suffix in ("nc", "csv")]
             paths += [f"figures/{name}.{suffix}" for suffix in ("pdf", "png")]
-            if self._experiments[name].entry.figure == "runtime":
+            if self._experiments[name].entry["figure"] == "runtime":
                 paths += [f"results/{name}.table.{suffix}" for suffix in ("csv", "tex")]
         return paths
 
     def channels(self, experiment: str, folder: str, start: str, stop: str) -> Job:
-        resolved, recipe = self._experiments[experiment].by_folder[folder]
-        task = _batch_task(experiment, resolved.description(), start, stop, "channels")
-        count = int(stop) - int(start)
-        needs = _resources.of_channels(resolved.scenario, count, resolved.stored_realizations)
-        task |= {"source": recipe.settings}
+        recipe = self._experiments[experiment].by_folder[folder]
+        task = _batch_task(experiment, recipe, start, stop, "channels")
+        needs = _resources.of_channels(recipe.scenario, int(stop) - int(start))
         return Job(recipe.files, task, _stamps.path("channels"), *needs)
 
     def optimize(self, experiment: str, folder: str, start: str, stop: str) -> Job:
-        resolved, recipe = self._experiments[experiment].by_folder[folder]
-        options = dict(recipe.settings["solver"])
-        method = options.pop("method")
-        scenario = f"{resolved.description(*NETWORK, *options)}, method {method}"
-        task = _batch_task(experiment, scenario, start, stop, "optimize", "channels")
-        channels = f"{_batch_folder(experiment, resolved.channels.folder)}/{start}-{stop}.npy"
-        needs = _resources.of_solutions(resolved.scenario, method, int(stop) - int(start))
-        task |= {"problem": recipe.settings, "channels": channels}
-        return Job([channels, *recipe.files], task, _stamps.path("optimize"), *needs)
+        recipe = self._experiments[experiment].by_folder[folder]
+        task = _batch_task(experiment, recipe, start, stop, "optimize", "channels")
+        task["channels"] = f"{_batch_folder(experiment, task['channels'])}/{start}-{stop}.npy"
+        needs = _resources.of_solutions(recipe.scenario, task["method"], int(stop) - int(start))
+        return Job([task["channels"], *recipe.files], task, _stamps.path("optimize"), *needs)
 
     def aggregate(self, experiment: str) -> Job:
         planned = self._experiments[experiment]
@@ -88,11 +84,11 @@ class Study:
         task = {
             "experiment": experiment,
             "seed": self._config.seed,
-            "scenarios": [dict(scenario) for scenario in planned.scenarios],
+            "scenarios": planned.scenarios,
             "varied": planned.varied,
-            "methods": planned.entry.methods,
+            "methods": planned.entry["methods"],
             "realizations": planned.realizations,
-            "keeps_history": planned.entry.figure == "convergence",
+            "keeps_history": planned.entry["figure"] == "convergence",
             "folders": folders,
             "batches": batches,
             **_stage("aggregate", "channels", "optimize"),
@@ -105,10 +101,10 @@ class Study:
         planned = self._experiments[experiment]
         task = {
             "dataset": _dataset(experiment),
-            "kind": planned.entry.figure,
+            "kind": planned.entry["figure"],
             "x": planned.x,
-            "title": planned.entry.title,
-            "style": dict(self._config.style),
+            "title": planned.entry["title"],
+            "style": self._config.style,
         }
         return self._reader_of([experiment], task | _stage("figure"))
 
@@ -124,11 +120,15 @@ class Study:
         return job._replace(stamp=_stamps.path("claims"))
 
     def caption(self, experiment: str) -> str:
-        return self._experiments[experiment].entry.caption or f"The experiment {experiment}."
+        return self._experiments[experiment].entry["caption"] or f"The experiment {experiment}."
 
     def unconverged_warnings(self) -> list[str]:
         """A line for each finished experiment in which some solve did not converge."""
         return list(filter(None, map(_unconverged.warning, self._experiments)))
+
+    def _warnings(self) -> list[str]:
+        lines = (line for planned in self._experiments.values() for line in planned.warnings)
+        return list(dict.fromkeys(lines))
 
     def _refresh_stamps(self) -> None:
         # A batch's settings are in its path, which leaves its code to the stamp.
@@ -148,8 +148,8 @@ class Study:
 
     def _dataset_bytes(self, experiment: str) -> int:
         planned = self._experiments[experiment]
-        users = max(scenario.users or 0 for scenario in planned.scenarios)
-        solves = len(planned.scenarios) * len(planned.entry.methods) * planned.realizations
+        users = max(scenario["users"] for scenario in planned.scenarios)
+        solves = len(planned.scenarios) * len(planned.entry["methods"]) * planned.realizations
         return 8 * solves * (3 * users + 6)
 
 
@@ -165,6 +165,8 @@ def load_study(path: PathLike, overrides: Mapping[str, Any], replace: bool = Fal
         study = Study(merged({} if skips_file else read_yaml(path), overrides))
     except ConfigError as error:
         sys.exit(f"Error in {'the config' if overrides else path}: {error}")
+    for warning in study._warnings():
+        print(f"WARNING: {warning}", file=sys.stderr)
     study._refresh_stamps()
     _share_package_with_jobs()
     return study
@@ -187,9 +189,10 @@ def _batch_folder(experiment: str, folder: str) -> str:
     return f"results/batches/{experiment}/{folder}"
 
 
-def _batch_task(experiment: str, scenario: str, start: str, stop: str, *stages: str) -> Task:
+def _batch_task(experiment: str, recipe: Recipe, start: str, stop: str, *stages: str) -> Task:
     return {
-        "description": f"experiment {experiment}, scenario {scenario}",
+        "description": f"experiment {experiment}, scenario {recipe.description}",
+        **recipe.task,
         "start": int(start),
         "stop": int(stop),
         **_stage(*stages),

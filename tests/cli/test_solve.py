@@ -176,7 +176,9 @@ def test_hints_and_warnings_go_to_standard_error(capsys):
         ("--pilots stack.npy", "pilots must be 6 indices"),
         ("--pilot-length 200", "coherence_length"),
         ("--max-power-w 1 --max-power-dbm 30", "not both"),
-        ("--max-power-w 0,1,1", "must be one number or 6"),
+        ("--max-power-w 1,1,1", "must be one number or 6"),
+        ("--max-power-w 0,1,1,1,1,1", "must be a number from"),
+        ("--simulate 1000000000000", "must be a whole number from 100 to 1000000000"),
         ("--antennas many", "--antennas"),
     ],
 )

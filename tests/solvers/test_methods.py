@@ -5,8 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
-from cellfree._physics.coupling import Coupling
-from cellfree._solvers.options import Options
+from cellfree._receivers.coupling import Coupling
 from cellfree._solvers.power import METHODS
 from cellfree._solvers.power.smoothing import Smoothed
 from support.networks import EXPECTED, reference
@@ -108,8 +107,9 @@ def test_networks_without_noise_or_drowned_in_it(noise_power_w, method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_method_reads_only_the_options_that_it_declares(method):
-    other = Options(0.1, 0.1, max_rounds=1, max_iterations=1, tau=3, step_size=1, gp_solver="scs")
-    unread = {key: value for key, value in vars(other).items() if key not in METHODS[method].reads}
+    other = {"tolerance": 0.1, "gap_tolerance": 0.1, "max_iterations": 1}
+    other |= {"tau": 3, "step_size": 1, "gp_solver": "scs"}
+    unread = {key: value for key, value in other.items() if key not in METHODS[method].reads}
     network = reference("own-pilots")
     with warnings.catch_warnings():
         warnings.simplefilter("error")

@@ -1,10 +1,11 @@
+import re
+
 import numpy as np
 import pytest
 
-from cellfree._plots.kinds import KINDS
-from cellfree._study.config import read_yaml
-from cellfree._study.schema import FIGURES, Config
-from cellfree._study.settings import Scenario, Solver, System
+from cellfree._settings.declared import changed
+from cellfree._study.config import validated
+from cellfree._study.config_file import read_yaml
 from cellfree.pipeline.plan import load_study
 from support.networks import DATA, ROOT
 
@@ -125,14 +126,27 @@ def test_one_short_message(plan, clean, typed, message):
 
 
 def test_the_shipped_config_writes_out_the_real_defaults():
-    config = Config.model_validate(read_yaml(ROOT / "config.yaml"))
-    assert (dict(config.system), dict(config.solver)) == (dict(System()), dict(Solver()))
+    shared = validated(read_yaml(ROOT / "config.yaml")).shared
+    assert len(shared) > 20
+    assert changed(shared) == {}
 
 
-def test_every_key_is_documented_and_every_figure_exists():
-    manual = (ROOT / "docs/config.md").read_text()
-    assert [key for key in [*Scenario.model_fields, *FIGURES] if f"`{key}`" not in manual] == []
-    assert set(FIGURES) == set(KINDS)
+@pytest.mark.parametrize(
+    ("typed", "warning"),
+    [
+        ("propagation: urban-micro, carrier_hz: [2e9, 28e9]", "carrier_hz .* urban-micro"),
+        ("noise_power_w: 1e-13, noise_figure_db: 7", "noise_figure_db .* noise_power_w"),
+        ("unit: db", "unit .* random networks"),
+        ("gain_file: three.npy, shadowing_db: 2", "shadowing_db .* gain_file"),
+        ("tau: [1, 2]", "tau .* method apg"),
+        ("carrier_hz: 2e9, tolerance: 1e-3", None),
+    ],
+)
+def test_an_ignored_setting_gets_one_warning(plan, capsys, typed, warning):
+    plan(CONFIG.replace("aps: 10", f"aps: 10, {typed}").replace("1000\n", "3\n"))
+    lines = capsys.readouterr().err.splitlines()
+    assert len(lines) == bool(warning)
+    assert all(re.fullmatch(rf"WARNING: experiments.a.scen.*: {warning}", line) for line in lines)
 
 
 def test_the_first_release_s_config_still_loads(tmp_path, monkeypatch):

@@ -8,6 +8,7 @@ from matplotlib.text import Text
 from numpy.testing import assert_allclose
 
 import cellfree
+from cellfree._lazy import load
 from cellfree._plots.canvas import canvas
 from cellfree._plots.kinds import KINDS
 from cellfree._study.naming import scenario_names
@@ -72,7 +73,7 @@ def test_every_figure_shows_labels_as_typed(kind, realizations, tmp_path):
     dataset = dataset.sel({"method": ["apg"]}).assign_coords(label=("scenario", [label, "other"]))
     style = {"width_in": 3.5, "height_in": 2.6, "font_size_pt": 8, "dpi": 50}
     with canvas([tmp_path / "figure.pdf"], **style) as figure:
-        KINDS[kind](figure, dataset, "aps")
+        load(KINDS[kind].draw)(figure, dataset, "aps")
     shown = [text for text in figure.findobj(Text) if label in text.get_text()]
     assert shown
     assert not any(text.get_parse_math() for text in shown)

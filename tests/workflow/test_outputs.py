@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
-from cellfree._study.config import read_yaml
+from cellfree._study.config_file import read_yaml
 from support.networks import ROOT
 from support.studies import Folder, assert_same_numbers
 

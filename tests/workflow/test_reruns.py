@@ -35,8 +35,8 @@ def test_style(study):
         ("_cli/report.py", {}),
         ("_plots/canvas.py", {"figure": 1}),
         ("_solvers/power/apg.py", FROM_OPTIMIZE),
-        ("_physics/optimal_receiver.py", FROM_OPTIMIZE),
-        ("_physics/propagation.py", EVERYTHING),
+        ("_receivers/optimal_weights.py", FROM_OPTIMIZE),
+        ("_system_model/propagation.py", EVERYTHING),
     ],
 )
 def test_code(study, module, jobs):
@@ -46,7 +46,7 @@ def test_code(study, module, jobs):
 
 
 def test_jobs_run_the_code_that_was_edited(study):
-    module = study.path / "cellfree/_physics/propagation.py"
+    module = study.path / "cellfree/_system_model/propagation.py"
     module.write_text(module.read_text().replace("SHADOWING_DB = 8.0", "SHADOWING_DB = 3.0"))
     before = study.results().min_se
     study.run()

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellfree._physics.arrays import Floats
-from cellfree._physics.coupling import Coupling
-from cellfree._solvers.options import Options
+from cellfree._arrays import Floats
+from cellfree._receivers.coupling import Coupling
+from cellfree._settings.setting import Settings
 from cellfree._solvers.power.smoothing import Smoothed, next_momentum
 from cellfree._solvers.power.step import PowerControl, Step
 from cellfree._solvers.vectors import largest
@@ -39,7 +39,7 @@ class Apg(PowerControl):
 
     reads = (*PowerControl.reads, "max_iterations")
 
-    def __init__(self, cap_w: Floats, options: Options) -> None:
+    def __init__(self, cap_w: Floats, options: Settings) -> None:
         super().__init__(cap_w, options)
         self._stages = iter(STAGES)
         self._step = 1.0
@@ -50,7 +50,7 @@ class Apg(PowerControl):
         coupling = coupling.relative_to(self.cap_w)
         theta = y = np.log(power_w / self.cap_w)
         t, settled = 1.0, False
-        for _ in range(self.options.max_iterations):
+        for _ in range(self.options["max_iterations"]):
             stepped, uphill, promised_gain = self._projected_step(coupling, y, tau, stage.sharpness)
             # Raising all powers to the cap always helps, but the gradient barely sees that.
             previous_theta, theta = theta, stepped - largest(stepped)

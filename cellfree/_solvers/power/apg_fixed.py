@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cellfree._physics.arrays import Floats
-from cellfree._physics.coupling import Coupling
+from cellfree._arrays import Floats
+from cellfree._receivers.coupling import Coupling
 from cellfree._solvers.power.smoothing import Smoothed, next_momentum
 from cellfree._solvers.power.step import PowerControl, Step, StepFailedError
 from cellfree._solvers.vectors import smallest
@@ -25,15 +25,15 @@ class ApgFixed(PowerControl):
                 )
         except FloatingPointError:
             raise StepFailedError(
-                f"it diverged with tau={self.options.tau:g} and "
-                f"step_size={self.options.step_size:g}; try a smaller step, or apg"
+                f"it diverged with tau={self.options['tau']:g} and "
+                f"step_size={self.options['step_size']:g}; try a smaller step, or apg"
             ) from None
         return Step(self.cap_w * np.exp(theta), settled)
 
     def _descend(self, coupling: Coupling, theta: Floats) -> tuple[Floats, bool]:
-        tau, step_size = self.options.tau, self.options.step_size
+        tau, step_size = self.options["tau"], self.options["step_size"]
         previous_theta, previous_t, t = theta, 1.0, 1.0
-        for _ in range(self.options.max_iterations):
+        for _ in range(self.options["max_iterations"]):
             y = theta + (previous_t - 1) / t * (theta - previous_theta)
             at_y = Smoothed(coupling, y, tau)
             previous_theta, theta = theta, np.minimum(y - step_size * at_y.gradient(), 0)
@@ -42,6 +42,6 @@ class ApgFixed(PowerControl):
                 raise FloatingPointError
             # The objective ripples under momentum, so its change would stop this too early.
             projected_gradient = np.abs(y - theta).sum() / step_size
-            if projected_gradient < self.options.tolerance * at_y.worst:
+            if projected_gradient < self.options["tolerance"] * at_y.worst:
                 return theta, True
         return theta, False

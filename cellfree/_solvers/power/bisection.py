@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from cellfree._physics.arrays import Floats
-from cellfree._physics.coupling import Coupling
+from cellfree._arrays import Floats
+from cellfree._receivers.coupling import Coupling
 from cellfree._solvers.power.step import PowerControl, Step, StepFailedError
 
 RELATIVE_WIDTH = 1e-6

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from cellfree._physics.arrays import Floats
-from cellfree._physics.coupling import Coupling
-from cellfree._physics.network import Network
-from cellfree._physics.receiver import Receiver
-from cellfree._solvers.options import Options
+from cellfree._arrays import Floats
+from cellfree._receivers.coupling import Coupling
+from cellfree._receivers.interface import Receiver
+from cellfree._settings.setting import Settings
 from cellfree._solvers.power.step import PowerControl, Step
 from cellfree._solvers.vectors import largest, smallest
+from cellfree._system_model.network import Network
 
 BALANCING_STEPS = 3
 # A user's share grows more slowly than its power, so a plain correction would fall short.
@@ -35,10 +35,10 @@ class Exact(PowerControl):
     the joint problem, and the rounds themselves converge quadratically.
     """
 
-    reads = ("gap_tolerance", "max_rounds")
+    reads = ("gap_tolerance",)
     ends_at_optimum = True
 
-    def __init__(self, cap_w: Floats, options: Options) -> None:
+    def __init__(self, cap_w: Floats, options: Settings) -> None:
         super().__init__(cap_w, options)
         self._reusable: Coupling | None = None
         self._spread_when_computed = np.inf
@@ -59,7 +59,7 @@ class Exact(PowerControl):
         """
         spread = _spread(sinr)
         old, self._reusable = self._reusable, None
-        if old and spread * self._spread_when_computed / 10 < self.options.gap_tolerance:
+        if old and spread * self._spread_when_computed / 10 < self.options["gap_tolerance"]:
             correction = old.sinr(power_w) / sinr
             return Coupling(old.interference * correction[:, None], old.noise_w * correction)
         self._reusable, self._spread_when_computed = receiver.coupling(), spread
@@ -80,7 +80,7 @@ class Exact(PowerControl):
         return Step(power_w)
 
     def is_done(self, min_se: float, previous_min_se: float, gap: float) -> bool:
-        return gap <= self.options.gap_tolerance
+        return gap <= self.options["gap_tolerance"]
 
     def _logarithmic_step(
         self, coupling: Coupling, power_w: Floats, inverse_sinr: Floats

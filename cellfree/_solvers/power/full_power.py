@@ -1,7 +1,7 @@
 """No power control: every user sends at its cap."""
 
-from cellfree._physics.arrays import Floats
-from cellfree._physics.coupling import Coupling
+from cellfree._arrays import Floats
+from cellfree._receivers.coupling import Coupling
 from cellfree._solvers.power.step import PowerControl, Step
 
 

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from cellfree._physics.arrays import Booleans, Floats
-from cellfree._physics.coupling import Coupling
-from cellfree._solvers.options import Options
+from cellfree._arrays import Booleans, Floats
+from cellfree._receivers.coupling import Coupling
+from cellfree._settings.declared import DEFAULT
+from cellfree._settings.setting import Settings
 from cellfree._solvers.power.step import PowerControl, Step, StepFailedError
 
 # Clarabel is a quarter faster without iterative refinement, and as accurate on these programs.
@@ -59,10 +60,16 @@ class GeometricProgram(PowerControl):
 
     reads = (*PowerControl.reads, "gp_solver")
 
-    def __init__(self, cap_w: Floats, options: Options) -> None:
+    def __init__(self, cap_w: Floats, options: Settings) -> None:
         super().__init__(cap_w, options)
-        self._solver = installed_solver(options.gp_solver)
+        self._solver = installed_solver(options["gp_solver"])
         self._program: _Program | None = None
+
+    @classmethod
+    def checked_options(cls, options: Settings) -> Settings:
+        if options["gp_solver"] == DEFAULT["gp_solver"]:
+            return options  # a dependency, so there is no need to load CVXPY and look
+        return {**options, "gp_solver": installed_solver(options["gp_solver"])}
 
     def improve(self, coupling: Coupling, power_w: Floats) -> Step:
         # Noise is one more interferer, with theta = 0.

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from cellfree._physics.arrays import Floats
-from cellfree._physics.coupling import Coupling
+from cellfree._arrays import Floats
+from cellfree._receivers.coupling import Coupling
 from cellfree._solvers.vectors import largest
 
 

@@ -1,1 +1,0 @@
-"""The radio model. It knows nothing of solvers, files or studies."""

@@ -1,0 +1,1 @@
+"""From settings and files to networks and records, for the command and the pipeline alike."""

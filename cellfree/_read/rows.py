@@ -1,0 +1,104 @@
+"""One row of a table: which of its cells are numbers, words, or missing."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cellfree._arrays import Floats
+from cellfree._read.stored import Request
+
+_DIGITS = r"(\d+([.,]\d*)?|[.,]\d+)([ed][-+]?\d+)?"
+NUMBER = re.compile(rf"[-+]?({_DIGITS}|inf|infinity)", re.I)
+RUN_OF_NUMBERS = re.compile(rf"{NUMBER.pattern}([\s;,|]++{NUMBER.pattern})++", re.I)
+COMPLEX = re.compile(rf"\(?[-+]?{_DIGITS} ?[-+] ?-?{_DIGITS}[ij]\)?", re.I)
+MISSING = re.compile(r"|[-+]?nan|n/?a|null|none|missing|[-?.]+|#n/a|#[a-z/0]+[!?]", re.I)
+TYPOGRAPHY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{INFINITY}": "inf"})
+# Only rows this near the top can be a header, so only they keep all of their text.
+HEADER_ROWS = 100
+TRUTH = {"true": 1.0, "false": 0.0}
+
+
+@dataclass(frozen=True)
+class Row:
+    """Columns count from 0 here. Empty cells at the end are cut off."""
+
+    number: int
+    values: Floats
+    """NaN wherever a cell is not a number."""
+    texts: dict[int, str]
+    """The cells that are not numbers, by column."""
+    margin: int
+    """The first column that is not empty."""
+    typed: Sequence[str]
+    """The leading cells as they were typed, since a label like 007 must keep its zeros."""
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def first_cell(self) -> str:
+        return self.typed[self.margin]
+
+    @property
+    def numbers(self) -> int:
+        return len(self.values) - len(self.texts)
+
+    @property
+    def words(self) -> int:
+        return sum(map(self.is_word, self.texts))
+
+    @property
+    def garbled(self) -> int:
+        """Cells that are neither a number nor a mark for a missing one."""
+        return sum(not MISSING.fullmatch(text) for text in self.texts.values())
+
+    def is_word(self, column: int) -> bool:
+        """Whether the cell could be a label or part of a title, rather than damaged values."""
+        text = self.texts.get(column, "")
+        return not (MISSING.fullmatch(text) or RUN_OF_NUMBERS.fullmatch(text))
+
+    def label(self, column: int) -> str:
+        if column < len(self.typed):
+            return self.typed[column]
+        return self.texts[column] if column in self.texts else f"{self.values[column]:.15g}"
+
+    def complaint(self, column: int) -> ValueError:
+        place, text = f"row {self.number}, column {column + 1}", self.texts.get(column, "")
+        if not text:
+            return ValueError(f"{place} is empty; a blocked link is 0, or -inf in dB")
+        if COMPLEX.fullmatch(text):
+            return ValueError(f"{place} is complex; power gains are wanted, such as abs(h)^2")
+        return ValueError(f"{place} holds {text[:40]!r}, which is not a number")
+
+
+def parse_row(number: int, cells: Sequence[str], request: Request) -> Row | None:
+    """None if the row is empty."""
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    if not cells:
+        return None
+    values = np.empty(len(cells))
+    try:
+        # The fast way, for rows of plain numbers after a possible label.
+        values[0], values[1:] = parse_number(cells[0], request), cells[1:]
+        if "_" in "".join(cells[1:]):
+            raise ValueError("Python would read the label 1_2 as 12")
+    except ValueError:
+        values[:] = [parse_number(cell, request) for cell in cells]
+    texts = {column: cells[column] for column in np.flatnonzero(np.isnan(values)).tolist()}
+    margin = next(column for column, cell in enumerate(cells) if cell)
+    return Row(
+        number, values, texts, margin, cells if number <= HEADER_ROWS else cells[: margin + 1]
+    )
+
+
+def parse_number(cell: str, request: Request) -> float:
+    """NaN unless the cell is a number. No gain in any unit has a thousands separator."""
+    cell = cell.translate(TYPOGRAPHY).removeprefix("'").lower()
+    if NUMBER.fullmatch(cell) and not (request.decimal == "." and "," in cell):
+        return float(cell.replace(",", ".").replace("d", "e"))
+    return math.nan if request.holds_gains else TRUTH.get(cell, math.nan)

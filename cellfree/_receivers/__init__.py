@@ -1,0 +1,1 @@
+"""Receivers: a file per combining scheme, behind the interface in `interface`."""

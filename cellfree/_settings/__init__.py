@@ -1,0 +1,1 @@
+"""Every setting, declared once as plain data."""

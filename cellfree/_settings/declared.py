@@ -1,0 +1,177 @@
+"""The settings. Config keys, flags, checks, digests, labels and docs/config.md follow from these.
+
+Their order is that of a grid's axes, so that the order of keys in a config is free. Stored
+datasets number their scenarios by it: insert anywhere, but never reorder.
+"""
+
+from typing import Any
+
+from cellfree._limits import MAX_APS, MAX_REALIZATIONS, MAX_USERS, MIN_BLOCKS
+from cellfree._settings.setting import Group, Setting, Settings
+from cellfree._settings.values import File, Number, OneOf, PerUser, Text, Truth, Whole
+
+TAU = "\N{GREEK SMALL LETTER TAU}"
+# Wide, because gains that are divided by the noise put powers in other units.
+POWER_RANGE = 1e-30, 1e30
+
+# fmt: off
+_DECLARED = (
+    Setting("seed", Group.STUDY, Whole(0, 2**63 - 1), 0,
+            "fixes every random draw"),
+    Setting("batch_size", Group.STUDY, Whole(1, MAX_REALIZATIONS), 100,
+            "realizations per job; results do not depend on it. An experiment can have its own"),
+
+    Setting("aps", Group.DEPLOYMENT, Whole(1, MAX_APS), None,
+            "access points; required unless a file gives them", label="APs", phrase="{} APs"),
+    Setting("users", Group.DEPLOYMENT, Whole(1, MAX_USERS), None,
+            "required unless a file gives them", phrase="{} users"),
+    Setting("antennas", Group.NETWORK, Whole(1, 10**5), 1,
+            "antennas per AP",
+            label="Antennas per AP", phrase="{} antennas", phrase_of={1: "1 antenna"}),
+
+    Setting("propagation", Group.DEPLOYMENT, OneOf("_system_model.propagation:MODELS"),
+            "three-slope", "the model of path loss and shadowing", phrase="{}"),
+    Setting("area_side_m", Group.DEPLOYMENT, Number(1, 1e6), 1000.0,
+            "side of the square on which APs and users are dropped", unit="m"),
+    Setting("wrap_around", Group.DEPLOYMENT, Truth(), True,
+            "distances wrap around the square"),
+    Setting("shadowing_db", Group.DEPLOYMENT, Number(0, 30), None,
+            "standard deviation of the shadowing, in place of the model's", unit="dB"),
+    Setting("carrier_hz", Group.DEPLOYMENT, Number(1e7, 1e12), 1900e6,
+            "carrier frequency, for the three-slope models", unit="Hz"),
+    Setting("ap_height_m", Group.DEPLOYMENT, Number(0.1, 1000), 15.0,
+            "height of the APs, for the three-slope models", unit="m", label="AP height (m)"),
+    Setting("user_height_m", Group.DEPLOYMENT, Number(0.1, 30), 1.65,
+            "height of the users, for the three-slope models", unit="m"),
+
+    Setting("gain_file", Group.READING, File(), None,
+            "gains in place of random networks; it must hold `realizations` matrices or more",
+            phrase="{}"),
+    Setting("unit", Group.READING, OneOf("_read.units:UNITS"), None,
+            "needed unless all values are linear and within [0, 1]"),
+    Setting("variable", Group.READING, Text(), None,
+            "the variable or sheet that holds the gains"),
+    Setting("transpose", Group.READING, Truth(), False,
+            "rows are users"),
+    Setting("header_row", Group.READING, Truth(), None,
+            "the table has a header; detected if not given"),
+    Setting("label_column", Group.READING, Truth(), None,
+            "its first column names the rows; detected if not given"),
+    Setting("decimal", Group.READING, OneOf((".", ",")), None,
+            "the decimal sign; detected if not given"),
+    Setting("encoding", Group.READING, Text(), None,
+            "of a text file that is not Unicode; cp1252 if not given"),
+
+    Setting("bandwidth_hz", Group.NOISE, Number(1e3, 1e12), 20e6,
+            "bandwidth", unit="Hz"),
+    Setting("noise_figure_db", Group.NOISE, Number(0, 100), 9.0,
+            "noise figure of an AP", unit="dB"),
+    Setting("temperature_k", Group.NOISE, Number(1, 1e4), 290.0,
+            "noise temperature", unit="K"),
+    Setting("noise_power_w", Group.NOISE, Number(*POWER_RANGE), None,
+            "noise per antenna, in place of those three, whose defaults give -92 dBm", unit="W"),
+
+    Setting("coherence_length", Group.NETWORK, Whole(2, 10**12), 200,
+            "symbols per frame, pilots included", unit="symbols"),
+    Setting("pilot_length", Group.NETWORK, Whole(1, 10**6), 20,
+            "pilot symbols per frame; stored sequences bring their own", unit="symbols"),
+    Setting("pilot_assignment", Group.NETWORK, OneOf("_system_model.pilots:RULES"), "default",
+            "the rule if no pilots are stored", phrase="{} pilots"),
+    Setting("pilots_file", Group.COMPANIONS, File(), None,
+            "an index per user, from 0 or 1, or a column of sequence each", flag="pilots"),
+    Setting("pilots_variable", Group.COMPANIONS, Text(), None,
+            "their variable, in that file or the gains'"),
+
+    Setting("max_power_w", Group.NETWORK, PerUser(*POWER_RANGE), 0.2,
+            "most data power: one value, or one per user", unit="W"),
+    Setting("pilot_power_w", Group.NETWORK, Number(*POWER_RANGE), 0.2,
+            "power of every pilot symbol", unit="W"),
+    Setting("split_power", Group.NETWORK, Truth(), True,
+            "divide the most data power by the antennas, as the paper's problem does",
+            phrase_of={True: "cap divided", False: "cap undivided"}),
+
+    Setting("serving_aps", Group.NETWORK, Whole(1, 10**9), None,
+            "decode each user at only this many of its strongest APs",
+            label="Serving APs per user", phrase="{} serving APs",
+            phrase_of={None: "all APs serving"}),
+    Setting("serving_file", Group.COMPANIONS, File(), None,
+            "a 0/1 mask of which APs decode whom", flag="serving"),
+    Setting("serving_variable", Group.COMPANIONS, Text(), None,
+            "its variable, in that file or the gains'"),
+
+    Setting("combining", Group.NETWORK, OneOf("_receivers.choice:RECEIVERS"), "mr",
+            "the receiver", phrase="{}"),
+
+    Setting("weights", Group.SOLVER, OneOf(("optimal", "equal")), "optimal",
+            "the weights at the central unit", phrase="{} weights"),
+    Setting("tolerance", Group.OPTIONS, Number(1e-30, 1e3), 1e-5,
+            "stop when a round changes the min SE by less, in bit/s/Hz"),
+    Setting("gap_tolerance", Group.OPTIONS, Number(1e-30, 1e3), 1e-7,
+            "exact stops at this proven relative gap"),
+    Setting("max_rounds", Group.SOLVER, Whole(1, 10**9), 100,
+            "give up after this many rounds"),
+    Setting("max_iterations", Group.OPTIONS, Whole(1, 10**9), 2000,
+            "gradient steps per round"),
+    Setting("tau", Group.OPTIONS, Number(1e-12, 1e15), 100.0,
+            "smoothness of apg-fixed", label=f"Smoothness {TAU}", phrase=f"{TAU} = {{}}"),
+    Setting("step_size", Group.OPTIONS, Number(1e-15, 1e15), 0.2,
+            "step of apg-fixed"),
+    Setting("gp_solver", Group.OPTIONS, Text(), "CLARABEL",
+            "the solver of gp: any that CVXPY has for exponential cones"),
+    Setting("simulated_blocks", Group.SOLVER, Whole(MIN_BLOCKS, 10**9), None,
+            "check each solution by link-level simulation over this many blocks", flag="simulate"),
+
+    Setting("label", Group.SCENARIO, Text(), "",
+            "its name in legends and tables"),
+
+    Setting("methods", Group.EXPERIMENT, OneOf("_solvers.power:METHODS"), "exact",
+            "the power method; an experiment takes a list", flag="method"),
+    Setting("realizations", Group.EXPERIMENT, Whole(1, MAX_REALIZATIONS), None,
+            "per scenario; if not given, 100 or all in the gain file"),
+    Setting("optional", Group.EXPERIMENT, Truth(), False,
+            "run only by name or through `extras`"),
+    Setting("figure", Group.FIGURE, OneOf("_plots.kinds:KINDS"), "",
+            "the kind of figure; required"),
+    Setting("x", Group.FIGURE, Text(), None,
+            "the setting on the x axis; if not given, the figure's usual one or that with the "
+            "most values"),
+    Setting("title", Group.FIGURE, Text(), "",
+            "above the figure"),
+    Setting("caption", Group.FIGURE, Text(), "",
+            "in the report"),
+
+    Setting("width_in", Group.STYLE, Number(2, 20), 3.5,
+            "width of a figure; the default is one IEEE column", unit="in"),
+    Setting("height_in", Group.STYLE, Number(1.5, 20), 2.6,
+            "its height; it grows for a legend of more than two rows", unit="in"),
+    Setting("font_size_pt", Group.STYLE, Number(4, 30), 8.0,
+            "size of its text", unit="pt"),
+    Setting("dpi", Group.STYLE, Whole(50, 1200), 300,
+            "resolution of the PNG"),
+)
+# fmt: on
+
+SETTINGS = {setting.name: setting for setting in _DECLARED}
+DEFAULT = {setting.name: setting.default for setting in _DECLARED}
+
+
+def names(*groups: Group) -> list[str]:
+    return [setting.name for setting in _DECLARED if setting.group in groups]
+
+
+def section(*sections: str) -> list[str]:
+    return [setting.name for setting in _DECLARED if setting.group.section in sections]
+
+
+def pick(settings: Settings, *wanted: str) -> dict[str, Any]:
+    return {name: settings[name] for name in wanted}
+
+
+def changed(settings: Settings) -> dict[str, Any]:
+    """Those that differ from their default."""
+    return {name: value for name, value in settings.items() if value != DEFAULT[name]}
+
+
+def checked(**arguments: Any) -> dict[str, Any]:
+    """Python arguments that are named as their settings are, in the same order."""
+    return {name: SETTINGS[name].check(value) for name, value in arguments.items()}

@@ -1,0 +1,145 @@
+"""The kinds of value that a setting can have.
+
+`parse` takes what a person typed, as a flag or in a config, and holds it to the declared range,
+which catches slips such as a carrier in MHz. `check` takes a Python argument, and holds it to
+the type and sign only, so that a program may explore beyond that range.
+"""
+
+import math
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from cellfree._checks import boolean, choice, positive_number, spelling, suggestion, whole_number
+from cellfree._lazy import load
+
+TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+class Kind:
+    metavar = "NAME"
+
+    @property
+    def allowed(self) -> str:
+        """Words that complete "must be"."""
+        raise NotImplementedError
+
+    def parse(self, typed: Any) -> Any:
+        raise NotImplementedError
+
+    def check(self, name: str, value: Any) -> Any:
+        return value
+
+    def refusal(self, advice: str = "") -> ValueError:
+        return ValueError(f"must be {self.allowed}{advice}")
+
+
+@dataclass(frozen=True)
+class Whole(Kind):
+    low: int
+    high: int
+    metavar = "N"
+
+    @property
+    def allowed(self) -> str:
+        return f"a whole number from {self.low} to {self.high}"
+
+    def parse(self, typed: Any) -> int:
+        value = as_number(typed)
+        if not (self.low <= value <= self.high and value % 1 == 0):
+            raise self.refusal()
+        return int(value)
+
+    def check(self, name: str, value: Any) -> int:
+        return whole_number(name, value, self.low)
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    low: float
+    high: float
+    metavar = "X"
+
+    @property
+    def allowed(self) -> str:
+        return f"a number from {self.low:g} to {self.high:g}"
+
+    def parse(self, typed: Any) -> Any:
+        if not self.low <= (value := as_number(typed)) <= self.high:
+            raise self.refusal()
+        return float(value)
+
+    def check(self, name: str, value: Any) -> Any:
+        return positive_number(name, value, or_zero=self.low == 0)
+
+
+class PerUser(Number):
+    """One number for everybody, or a list with one for each user."""
+
+    metavar = "X[,X...]"
+
+    def parse(self, typed: Any) -> Any:
+        one = super().parse
+        return [*map(one, typed)] if isinstance(typed, list) else one(typed)
+
+
+@dataclass(frozen=True)
+class OneOf(Kind):
+    source: tuple[str, ...] | str
+    """The names, or the "module:TABLE" of this package whose keys they are."""
+
+    @property
+    def names(self) -> Collection[str]:
+        return load(f"cellfree.{self.source}") if isinstance(self.source, str) else self.source
+
+    @property
+    def metavar(self) -> str:  # type: ignore[override]
+        return "|".join(self.names)
+
+    @property
+    def allowed(self) -> str:
+        return f"one of {', '.join(self.names)}"
+
+    def parse(self, typed: Any) -> str:
+        if (name := spelling(typed)) not in self.names:
+            raise self.refusal(suggestion(name, self.names))
+        return name
+
+    def check(self, name: str, value: Any) -> Any:
+        return choice(name, value, self.names)
+
+
+class Truth(Kind):
+    allowed = "true or false"
+
+    def parse(self, typed: Any) -> bool:
+        if spelling(typed) not in TRUTH:
+            raise self.refusal()
+        return TRUTH[spelling(typed)]
+
+    def check(self, name: str, value: Any) -> bool:
+        return boolean(name, value)
+
+
+class Text(Kind):
+    allowed = "text"
+
+    def parse(self, typed: Any) -> str:
+        if not isinstance(typed, str | int | float | None):
+            raise self.refusal()
+        return "" if typed is None else str(typed)
+
+
+class File(Text):
+    allowed = "a path"
+    metavar = "FILE"
+
+
+def as_number(typed: Any) -> float:
+    """Typed values reach us as text, so 1e-5 and 20e6 are numbers and 010 is ten."""
+    if not isinstance(typed, bool):
+        for convert in (int, float) if isinstance(typed, str | int) else (float,):
+            with suppress(TypeError, ValueError):
+                return convert(typed)
+    return math.nan

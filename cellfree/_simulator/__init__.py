@@ -1,0 +1,1 @@
+"""Link-level simulation, which checks the receivers without their algebra."""

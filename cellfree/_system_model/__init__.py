@@ -1,0 +1,1 @@
+"""The paper's Section II: positions, propagation, pilots and the network that they make."""

@@ -1,0 +1,56 @@
+"""What makes a matrix of channel gains valid, and which of its links are used."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cellfree._arrays import Booleans, Floats
+from cellfree._checks import numeric_array, real_array, whole_number
+
+# The optimal weight of a link can grow as 1 / gain, and its square must stay finite.
+BLOCKED_BELOW = 1e-100
+
+
+def checked_gain(gain: ArrayLike) -> Floats:
+    array = numeric_array("gain", gain)
+    if array.dtype.kind == "c":
+        raise ValueError("gain is complex; pass power gains, such as abs(channel)**2")
+    if array.ndim != 2 or array.size == 0:
+        raise ValueError(f"gain must be a non-empty (ap, user) matrix, not of shape {array.shape}")
+    matrix = real_array("gain", array)
+    weakest = matrix.min()
+    if not (weakest >= 0 and matrix.max() < np.inf):
+        ap, user = np.argwhere(~(np.isfinite(matrix) & (matrix >= 0)))[0]
+        raise ValueError(
+            f"gain of AP {ap}, user {user} is {matrix[ap, user]}; "
+            "gains must be linear (not dB), finite and not negative"
+        )
+    if weakest < BLOCKED_BELOW:
+        matrix[matrix < BLOCKED_BELOW] = 0
+    return matrix
+
+
+def checked_serving(serving: ArrayLike, shape: tuple[int, ...]) -> Booleans:
+    mask = numeric_array("serving", serving)
+    if mask.shape != shape:
+        raise ValueError(f"serving must have the shape of gain, {shape}, not {mask.shape}")
+    if mask.dtype != bool and len(stray := np.argwhere((mask != 0) & (mask != 1))):
+        ap, user = stray[0]
+        raise ValueError(f"serving of AP {ap}, user {user} is {mask[ap, user]}, not 0 or 1")
+    return np.array(mask != 0, order="C")
+
+
+def strongest_aps(gain: ArrayLike, count: int) -> Booleans:
+    """A `serving` mask in which each user's `count` strongest APs decode it.
+
+    Parameters
+    ----------
+    gain : (ap, user) array
+        Linear power gains. Of equal gains the first AP wins.
+    count : int
+        APs per user. More than there are means all of them.
+    """
+    matrix = checked_gain(gain)
+    strongest = np.argsort(-matrix, axis=0, kind="stable")[: whole_number("count", count)]
+    serving = np.zeros(matrix.shape, dtype=bool)
+    np.put_along_axis(serving, strongest, True, axis=0)
+    return serving

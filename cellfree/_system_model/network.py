@@ -1,0 +1,168 @@
+"""A network: its gains, pilots, frame and power limits."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cellfree._arrays import Booleans, Floats
+from cellfree._checks import positive_number, power_per_user
+from cellfree._decibels import to_db
+from cellfree._settings.declared import DEFAULT, checked
+from cellfree._system_model.gains import checked_gain, checked_serving
+from cellfree._system_model.noise import NOISE_POWER_W
+from cellfree._system_model.pilots import Pilots, assign_pilots, checked_pilots, length_of
+
+# The SINR holds fourth powers of the SNR, which must stay within floating point.
+SNR_LIMIT = 1e20
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Network:
+    """An uplink cell-free network. It is immutable; `dataclasses.replace` makes variants.
+
+    Parameters
+    ----------
+    gain : (ap, user) array
+        Linear power gains, not divided by noise. Zero is a blocked link.
+    pilots : (user,) or (pilot_length, user) array, optional
+        A pilot index per user, from 0, or a unit-norm sequence per user.
+        By default, those of `assign_pilots`.
+    antennas : int
+        Antennas per AP.
+    pilot_length : int, optional
+        Pilot symbols per frame: 20, or the length of the given sequences.
+    coherence_length : int
+        Symbols per frame, pilots included.
+    max_power_w : float or (user,) array
+        Most data power of a user.
+    pilot_power_w : float
+        Power of every pilot symbol.
+    split_power : bool
+        Divide `max_power_w` by `antennas`, as the paper's problem does.
+    noise_power_w : float
+        Noise per antenna. The default is that of 20 MHz with a 9 dB noise figure.
+    serving : (ap, user) booleans, optional
+        Which APs take part in decoding whom. By default, all.
+    combining : {"mr"}
+        The receiver: maximum ratio.
+    """
+
+    gain: Floats
+    pilots: Pilots
+    antennas: int
+    pilot_length: int
+    coherence_length: int
+    max_power_w: Floats
+    pilot_power_w: float
+    split_power: bool
+    noise_power_w: float
+    serving: Booleans | None
+    combining: str
+
+    def __init__(
+        self,
+        gain: ArrayLike,
+        *,
+        pilots: ArrayLike | None = None,
+        antennas: int = DEFAULT["antennas"],
+        pilot_length: int | None = None,
+        coherence_length: int = DEFAULT["coherence_length"],
+        max_power_w: ArrayLike = DEFAULT["max_power_w"],
+        pilot_power_w: float = DEFAULT["pilot_power_w"],
+        split_power: bool = DEFAULT["split_power"],
+        noise_power_w: float = NOISE_POWER_W,
+        serving: ArrayLike | None = None,
+        combining: str = DEFAULT["combining"],
+    ) -> None:
+        gain = checked_gain(gain)
+        users = gain.shape[1]
+        pilot_length = length_of(pilots, pilot_length)
+        if pilots is None:
+            pilots = assign_pilots(gain, pilot_length)
+        vars(self).update(
+            gain=gain,
+            pilots=checked_pilots(pilots, users, pilot_length),
+            pilot_length=pilot_length,
+            max_power_w=power_per_user("max_power_w", max_power_w, users),
+            noise_power_w=positive_number("noise_power_w", noise_power_w),
+            serving=None if serving is None else checked_serving(serving, gain.shape),
+            **checked(
+                antennas=antennas,
+                coherence_length=coherence_length,
+                pilot_power_w=pilot_power_w,
+                split_power=split_power,
+                combining=combining,
+            ),
+        )
+        for array in (self.gain, self.pilots, self.max_power_w, self.serving):
+            if array is not None:
+                array.flags.writeable = False
+        check_frame(self.pilot_length, self.coherence_length)
+        self._check_every_user_is_heard()
+
+    @property
+    def aps(self) -> int:
+        return int(self.gain.shape[0])
+
+    @property
+    def users(self) -> int:
+        return int(self.gain.shape[1])
+
+    @property
+    def power_cap_w(self) -> Floats:
+        """(user,) The limit on data power that applies, after `split_power`."""
+        return self.max_power_w / (self.antennas if self.split_power else 1)
+
+    @property
+    def active(self) -> Booleans:
+        """(ap, user) The links that take part in decoding: serving, and not blocked."""
+        heard = self.gain > 0
+        return heard if self.serving is None else heard & self.serving
+
+    def spectral_efficiency(self, sinr: ArrayLike) -> Floats:
+        """(1 - pilot_length / coherence_length) log2(1 + sinr), in bit/s/Hz."""
+        data_share = 1 - self.pilot_length / self.coherence_length
+        efficiency: Floats = np.log1p(sinr) * (data_share / math.log(2))
+        return efficiency
+
+    def __repr__(self) -> str:
+        return (
+            f"Network(aps={self.aps}, users={self.users}, antennas={self.antennas}, "
+            f"pilot_length={self.pilot_length})"
+        )
+
+    def _check_every_user_is_heard(self) -> None:
+        served_gain = self.gain if self.serving is None else self.gain * self.serving
+        total_gain = np.ones(self.aps) @ served_gain
+        if not total_gain.all():
+            user = total_gain.argmin()
+            if self.gain[:, user].any():
+                raise ValueError(f"serving: user {user} is served by no AP that hears it")
+            raise ValueError(f"gain: no AP hears user {user}; all its gains are zero")
+        for name in ("max_power_w", "pilot_power_w"):
+            snr = total_gain * (getattr(self, name) / self.noise_power_w)
+            for user in (snr.argmin(), snr.argmax()):
+                if not 1 / SNR_LIMIT <= snr[user] <= SNR_LIMIT:
+                    raise ValueError(
+                        f"user {user} has an SNR of {to_db(snr[user]):.0f} dB, beyond "
+                        f"+-{to_db(SNR_LIMIT):.0f} dB; check the units of gain, {name} and "
+                        "noise_power_w"
+                    )
+
+
+def checked_network(network: object) -> None:
+    if not isinstance(network, Network):
+        raise ValueError(
+            f"network must be a cellfree.Network, not {type(network).__name__}; "
+            "make one with cellfree.Network(gain)"
+        )
+
+
+def check_frame(pilot_length: int, coherence_length: int) -> None:
+    if pilot_length >= coherence_length:
+        raise ValueError(
+            f"pilot_length ({pilot_length}) must be below coherence_length = {coherence_length}, "
+            "or no symbol is left for data"
+        )

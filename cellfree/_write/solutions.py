@@ -1,0 +1,106 @@
+"""Writing the solutions of the user's own networks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cellfree._atomic import atomic
+from cellfree._decibels import to_db
+from cellfree._read.stored import Labels
+from cellfree._results import FORMAT_VERSION, SE_UNIT, VARIABLES, Variable
+from cellfree._version import __version__
+from cellfree._write.tables import write_csv
+
+DESCRIPTIONS = VARIABLES | {
+    "gap": Variable(None, "1", "proven relative gap to the optimal min SINR"),
+    "pilots": Variable("user", "1", "pilot index from 0, or pilot sequence"),
+    "power_cap_w": Variable("user", "W", "most data power"),
+    "full_power_se": Variable("user", SE_UNIT, "spectral efficiency with all users at the cap"),
+    "weights": Variable("user", "1", "weights at the central unit, unit norm per user"),
+}
+MATRIX_ROWS = {"weights": "ap", "pilots": "pilot_symbol"}
+
+
+@dataclass(frozen=True)
+class Solved:
+    variables: dict[str, NDArray[Any]]
+    """Each has a first axis of realizations."""
+    ap_labels: Labels
+    user_labels: Labels
+    has_realizations: bool
+    about: dict[str, str]
+
+    @property
+    def user_names(self) -> tuple[str, ...]:
+        return self.user_labels or tuple(map(str, range(self.variables["se"].shape[1])))
+
+    def as_given(self) -> dict[str, NDArray[Any]]:
+        """The variables, with an axis of realizations only if the gains had one."""
+        return {k: v if self.has_realizations else v[0, ...] for k, v in self.variables.items()}
+
+
+def _write_csv(path: Path, solved: Solved) -> None:
+    """A row per user, with every variable that has one value per user."""
+    values = solved.variables
+    columns = {name: array for name, array in values.items() if array.ndim == 2}
+    columns |= {"power_dbm": to_db(values["power_w"] * 1000), "sinr_db": to_db(values["sinr"])}
+    first = 0 if solved.has_realizations else 1
+    rows = (
+        [index, name, *(array[index, user].item() for array in columns.values()), converged][first:]
+        for index, converged in enumerate(values["converged"].tolist())
+        for user, name in enumerate(solved.user_names)
+    )
+    write_csv(path, ["realization", "user", *columns, "converged"][first:], rows)
+
+
+def _write_netcdf(path: Path, solved: Solved) -> None:
+    import xarray as xr
+
+    dataset = xr.Dataset(
+        attrs=solved.about | {"format_version": FORMAT_VERSION, "cellfree_version": __version__}
+    )
+    for name, array in solved.variables.items():
+        last_dimension, units, long_name = DESCRIPTIONS[name]
+        dimensions = ["realization", array.ndim == 3 and MATRIX_ROWS[name], last_dimension]
+        parts = {name: array.real}
+        if np.iscomplexobj(array):  # NetCDF has no complex type that every reader knows
+            parts[f"{name}_imaginary"] = array.imag
+        for part, values in parts.items():
+            attributes = {"units": units, "long_name": long_name}
+            dataset[part] = (tuple(filter(None, dimensions)), values, attributes)
+    for dimension, labels in {"ap": solved.ap_labels, "user": solved.user_labels}.items():
+        dataset.coords[dimension] = list(labels or range(dataset.sizes[dimension]))
+    with atomic(path) as partial:
+        (dataset if solved.has_realizations else dataset.isel(realization=0)).to_netcdf(
+            partial, engine="netcdf4"
+        )
+
+
+def _write_matlab(path: Path, solved: Solved) -> None:
+    """In MATLAB's conventions: realizations on the last axis, and pilots counted from 1."""
+    import scipy.io
+
+    content: dict[str, Any] = {"about": solved.about}
+    for name, array in solved.variables.items():
+        is_index = name == "pilots" and array.ndim == 2
+        array = np.moveaxis(array + 1.0 if is_index else array, 0, -1)
+        content[name] = array if solved.has_realizations or array.ndim < 3 else array[..., 0]
+    for name, labels in {"ap_labels": solved.ap_labels, "user_labels": solved.user_labels}.items():
+        if labels:
+            content[name] = np.array(labels, dtype=object)[:, None]
+    with atomic(path) as partial, partial.open("wb") as file:
+        try:
+            scipy.io.savemat(file, content)
+        except (scipy.io.matlab.MatWriteError, OverflowError):
+            raise ValueError(f"{path}: the weights are too large for .mat; use .nc") from None
+
+
+WRITERS: dict[str, Callable[[Path, Solved], None]] = {
+    ".nc": _write_netcdf,
+    ".csv": _write_csv,
+    ".mat": _write_matlab,
+}
