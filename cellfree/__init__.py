@@ -23,11 +23,13 @@ if TYPE_CHECKING:
     from cellfree._system_model.noise import thermal_noise_w as thermal_noise_w
     from cellfree._system_model.pilots import assign_pilots as assign_pilots
     from cellfree._system_model.random_network import random_network as random_network
+    from cellfree._warnings import InputWarning as InputWarning
 
 # Names load on first use, so that a pipeline job can set its thread count before NumPy starts.
 _HOMES = {
     "ConvergenceWarning": "_solvers.solution",
     "Gains": "_read.gains",
+    "InputWarning": "_warnings",
     "Network": "_system_model.network",
     "Simulation": "_simulator.simulation",
     "Solution": "_solvers.solution",

@@ -17,6 +17,7 @@ SOURCES = {path: path.read_text() for path in (ROOT / "cellfree").rglob("*.py")}
 WORDS = {
     *("aps", "users", "antennas", "pilot_length", "noise_power_w", "realizations", "seed"),
     *("weights", "methods", "label", "figure", "title", "caption", "x", "optional"),
+    "axes",
     *("unit", "variable", "transpose", "decimal", "encoding", "propagation", "combining", "tau"),
 }
 

@@ -43,7 +43,13 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
 
     about = "Find the powers that maximise the lowest spectral efficiency (SE) in a network."
-    solve = commands.add_parser("solve", help=about, description=about, epilog=SOLVE_EXAMPLES)
+    solve = commands.add_parser(
+        "solve",
+        usage="%(prog)s FILE [options]",
+        help=about,
+        description=about,
+        epilog=SOLVE_EXAMPLES,
+    )
     add_setting_flags(solve)
     _add_output_flags(solve.add_argument_group("output").add_argument)
 

@@ -34,8 +34,8 @@ def _radio(network: Network) -> list[str]:
 
 
 def _pilot_origin(scenario: Scenario) -> str:
-    settings, companions = scenario.settings, scenario.problem.companions
-    if companions.pilots is not None:
-        origin = settings["pilots_variable"] or settings["pilots_file"]
-        return f"from {origin} ({companions.pilots_note})"
+    settings = scenario.settings
+    if stored := scenario.problem.companions.get("pilots"):
+        origin = settings["pilots_variable"] or scenario.files["pilots"]
+        return f"from {origin} ({stored.note})"
     return pilot_rule_in_words(settings)

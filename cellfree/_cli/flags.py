@@ -1,18 +1,24 @@
 """A flag for each setting that applies to `cellfree solve`."""
 
 import argparse
+import re
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from cellfree._settings.dbm import IN_DBM, WATTS_OF, in_watts
 from cellfree._settings.declared import SETTINGS, names
 from cellfree._settings.setting import Group, Setting
 from cellfree._settings.values import PerUser, Truth
 
 GROUPS = {
-    Group.READING: [name for name in names(Group.READING) if name != "gain_file"],
+    Group.READING: [
+        *(name for name in names(Group.READING) if name != "gain_file"),
+        "aps",
+        "users",
+    ],
     Group.NETWORK: [*names(Group.NETWORK), "seed"],
     Group.NOISE: names(Group.NOISE),
+    Group.DBM: names(Group.DBM),
     Group.COMPANIONS: names(Group.COMPANIONS),
     Group.SOLVER: ["methods", *names(Group.SOLVER)],
     Group.OPTIONS: names(Group.OPTIONS),
@@ -23,21 +29,29 @@ def add_setting_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "gain_file",
         metavar="FILE",
-        help="gains, a row per AP and a column per user: .csv .tsv .txt .xlsx .npy .npz .nc .mat",
+        help="gains, a row per AP and a column per user: .csv .txt .xlsx .npy .npz .mat .nc .h5",
     )
-    twins = {watts: IN_DBM[name] for name, watts in WATTS_OF.items()}
     for group, members in GROUPS.items():
         section = parser.add_argument_group(group.title)
-        for name in members:
-            for setting in filter(None, (SETTINGS[name], twins.get(name))):
-                flag = f"--{(setting.flag or setting.name).replace('_', '-')}"
-                section.add_argument(flag, dest=setting.name, **_options(setting))
+        for setting in map(SETTINGS.__getitem__, members):
+            flag = f"--{(setting.flag or setting.name).replace('_', '-')}"
+            section.add_argument(flag, dest=setting.name, **_options(setting))
 
 
 def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
-    known = SETTINGS.keys() | IN_DBM.keys()
     flags = vars(arguments).items()
-    return in_watts({name: value for name, value in flags if name in known and value is not None})
+    return {name: value for name, value in flags if name in SETTINGS and value is not None}
+
+
+def with_negative_values(argv: Sequence[str]) -> list[str]:
+    """argparse takes -10,0,10 and -1e2 for flags, unless = joins them to theirs."""
+    joined: list[str] = []
+    for word in argv:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-\.?\d", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _options(setting: Setting) -> dict[str, Any]:
@@ -50,8 +64,14 @@ def _options(setting: Setting) -> dict[str, Any]:
 
 
 def _parse(setting: Setting, text: str) -> Any:
-    is_list = isinstance(setting.kind, PerUser) and "," in text
+    typed: Any = text
+    if isinstance(setting.kind, PerUser) and not setting.kind.is_file(text):
+        parts = text.split(",")
+        if "=" in text:
+            typed = {label: value for label, _, value in (part.rpartition("=") for part in parts)}
+        elif len(parts) > 1:
+            typed = parts
     try:
-        return setting.parse(text.split(",") if is_list else text)
+        return setting.parse(typed)
     except ValueError as error:
         raise argparse.ArgumentTypeError(f"{text!r} {error}") from None

@@ -5,10 +5,13 @@ import sys
 from collections.abc import Sequence
 
 from cellfree._cli.arguments import build_parser
+from cellfree._cli.flags import with_negative_values
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
+    arguments = build_parser().parse_args(
+        with_negative_values(sys.argv[1:] if argv is None else argv)
+    )
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a label must not crash a narrow terminal
     try:

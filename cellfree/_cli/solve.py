@@ -4,22 +4,20 @@ import json
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 import numpy as np
 from tqdm import tqdm
 
-from cellfree._arrays import Floats
 from cellfree._cli import report
 from cellfree._cli.assumptions import assumptions
 from cellfree._cli.flags import given_settings
-from cellfree._problem.problem import Outcome
+from cellfree._problem.problem import Drop, Outcome
 from cellfree._problem.records import Record
 from cellfree._problem.scenario import Scenario, ignored_by_methods
 from cellfree._receivers.choice import sinr
 from cellfree._settings.declared import DEFAULT, SETTINGS
-from cellfree._settings.values import File
 from cellfree._write.solutions import WRITERS, Solved
 
 PLOT_FORMATS = (".pdf", ".png", ".svg")
@@ -32,21 +30,15 @@ def run(arguments: Namespace) -> None:
     method = given.pop("methods", DEFAULT["methods"])
     scenario = Scenario(given)
     source, settings = scenario.source, scenario.settings
-    count = source.realizations or 1
+    count = source.frame.realizations or 1
     scenario.check_realizations(count)
     for message in (*scenario.warnings, *ignored_by_methods(given, [method])):
         _tell(f"warning: {message}")
-    first = scenario.problem.network(next(source.gains(range(1))), 0)
-    if first.users > first.aps * first.antennas:
-        _tell(
-            f"hint: {first.users} users outnumber the {first.aps * first.antennas} AP antennas; "
-            f"if rows and columns are swapped, {'drop' if settings['transpose'] else 'add'} "
-            "--transpose"
-        )
+    first = scenario.problem.network(next(_drops(scenario, 1)))
     about = assumptions(scenario, first, count)
     solved = Solved(
         variables=_solve_all(scenario, count, method, keeps_weights=bool(arguments.output)),
-        ap_labels=source.ap_labels,
+        ap_labels=source.frame.ap_labels,
         user_labels=source.user_labels,
         has_realizations=source.has_realizations,
         about=about | {"method": f"{method}, {settings['weights']} weights"},
@@ -64,14 +56,12 @@ def _solve_all(
     scenario: Scenario, count: int, method: str, keeps_weights: bool
 ) -> dict[str, np.ndarray]:
     # With `disable=None` the bar shows on a terminal only.
-    gains = tqdm(
-        scenario.source.gains(range(count)), total=count, disable=count == 1 or None, leave=False
-    )
+    drops = tqdm(_drops(scenario, count), total=count, disable=count == 1 or None, leave=False)
     records = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        for realization, gain in enumerate(gains):
-            outcome = _solve(scenario, gain, realization, method)
+        for drop in drops:
+            outcome = _solve(scenario, drop, method)
             records.append(_record(outcome, scenario.settings["weights"]))
             if keeps_weights:
                 records[-1]["weights"] = outcome.solution.weights
@@ -81,11 +71,15 @@ def _solve_all(
     return {name: np.array([record[name] for record in records]) for name in records[0]}
 
 
-def _solve(scenario: Scenario, gain: Floats, realization: int, method: str) -> Outcome:
+def _drops(scenario: Scenario, count: int) -> Iterator[Drop]:
+    return scenario.problem.drops(range(count), scenario.source.gains(range(count)))
+
+
+def _solve(scenario: Scenario, drop: Drop, method: str) -> Outcome:
     try:
-        return scenario.problem.solve(gain, realization, method)
+        return scenario.problem.solve(drop, method)
     except ValueError as error:
-        place = f"realization {realization}: " if realization else ""
+        place = f"realization {drop.realization}: " if drop.realization else ""
         raise ValueError(f"{place}{error}") from None
 
 
@@ -113,8 +107,8 @@ def _check_destination(arguments: Namespace, flag: str, suffixes: Collection[str
         raise ValueError(f"--{flag} {path}: there is no folder {path.parent}")
     if path.is_dir():
         raise ValueError(f"--{flag} {path}: that is a folder")
-    files = [name for name, setting in SETTINGS.items() if isinstance(setting.kind, File)]
-    for source in map(Path, filter(None, map(vars(arguments).get, files))):
+    given = given_settings(arguments).items()
+    for source in (Path(value) for name, value in given if SETTINGS[name].kind.is_file(value)):
         if path.exists() and source.exists() and path.samefile(source):
             raise ValueError(f"--{flag} {path} would overwrite an input")
 

@@ -1,12 +1,14 @@
 """A scenario's way from gains to networks and solutions."""
 
 import time
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from cellfree._arrays import Floats
 from cellfree._problem.records import Record, simulation_record, solution_record
-from cellfree._read.companions import Companions, read_companions
+from cellfree._read.companions import Companion, companion_files, each_realization, open_companions
+from cellfree._read.frame import Frame
 from cellfree._settings.declared import DEFAULT, names, pick
 from cellfree._settings.setting import Group, Settings
 from cellfree._simulator.simulation import simulate
@@ -26,66 +28,62 @@ class Outcome(NamedTuple):
     record: Record
 
 
-class Problem:
-    """It takes the settings of a `Scenario`, or only those that `recipe` lists."""
+class Drop(NamedTuple):
+    """What one realization brings."""
 
-    def __init__(self, settings: Settings) -> None:
-        self.settings = {**DEFAULT, **settings}
+    realization: int
+    gain: Floats
+    stored: dict[str, Any]
+    """Arguments of `Network` from the files beside the gains."""
+
+
+class Problem:
+    """It takes the settings of a `Scenario`, or only those that `recipe` lists.
+
+    `frame` is called only if there are files beside the gains.
+    """
+
+    def __init__(self, settings: Settings, frame: Callable[[], Frame]) -> None:
+        self.settings, self._frame = {**DEFAULT, **settings}, frame
 
     def recipe(self, method: str) -> dict[str, Any]:
         """All that this method's records depend on besides the gains, and nothing else."""
         read = names(Group.NETWORK, Group.COMPANIONS, Group.SOLVER)
         recipe = pick(self.settings, "seed", *read) | {"noise_power_w": noise_of(self.settings)}
-        if self.companion_files:
-            recipe |= pick(self.settings, "gain_file", "aps", "users", "transpose")
+        if files := companion_files(self.settings):
+            recipe |= {f"{kind}_file": file for kind, file in files.items()}
+            recipe["transpose"] = self.settings["transpose"]
         return recipe | self._options(method)
 
-    @property
-    def companion_files(self) -> dict[str, str]:
-        """The files of stored pilots and masks, by the argument of `Network` that they give."""
-        files = {}
-        for kind in ("pilots", "serving"):
-            file, variable = self.settings[f"{kind}_file"], self.settings[f"{kind}_variable"]
-            if file or variable:
-                files[kind] = file or self.settings["gain_file"]
-            if variable and not files[kind]:
-                raise ValueError(
-                    f"{kind}_variable needs a {kind}_file or a gain_file to be read from"
-                )
-        return files
-
     @cached_property
-    def companions(self) -> Companions:
-        files: dict[str, Any] = {
-            f"{kind}_file": file for kind, file in self.companion_files.items()
-        }
-        return read_companions(
-            **pick(self.settings, "aps", "users", "transpose"),
-            **pick(self.settings, "pilots_variable", "serving_variable"),
-            **files,
-        )
+    def companions(self) -> dict[str, Companion]:
+        is_needed = companion_files(self.settings)
+        return open_companions(self.settings, self._frame()) if is_needed else {}
+
+    def drops(self, span: range, gains: Iterable[Floats]) -> Iterator[Drop]:
+        stored = {kind: each_realization(file, span) for kind, file in self.companions.items()}
+        for realization, gain in zip(span, gains, strict=True):
+            yield Drop(realization, gain, {kind: next(each) for kind, each in stored.items()})
 
     def briefly(self) -> "Problem":
         """The same problem, cut down to one round and no simulation."""
-        brief = Problem(self.settings | {"max_rounds": 1, "simulated_blocks": None})
-        brief.companions = self.companions
-        return brief
+        return Problem(self.settings | {"max_rounds": 1, "simulated_blocks": None}, self._frame)
 
-    def network(self, gain: Floats, realization: int) -> Network:
-        arguments = self._network_settings | self.companions.of(realization)
-        return network_by_rules(gain, realization=realization, **arguments)
+    def network(self, drop: Drop) -> Network:
+        arguments = self._network_settings | drop.stored
+        return network_by_rules(drop.gain, realization=drop.realization, **arguments)
 
-    def solve(self, gain: Floats, realization: int, method: str) -> Outcome:
-        options, seed = self._options(method), self.settings["seed"]
+    def solve(self, drop: Drop, method: str) -> Outcome:
+        options = pick(self.settings, "weights", "max_rounds") | self._options(method)
         started = time.perf_counter()
-        network = self.network(gain, realization)
-        solution = solve(network, method, **pick(self.settings, "weights", "max_rounds"), **options)
+        network = self.network(drop)
+        solution = solve(network, method, **options)
         seconds = time.perf_counter() - started
         record = solution_record(network, solution)
         if blocks := self.settings["simulated_blocks"]:
-            sent = network, solution.power_w, solution.weights
+            stream = {"seed": self.settings["seed"], "realization": drop.realization}
             record |= simulation_record(
-                simulate(*sent, blocks=blocks, seed=seed, realization=realization)
+                simulate(network, solution.power_w, solution.weights, blocks=blocks, **stream)
             )
         return Outcome(network, solution, seconds, record)
 

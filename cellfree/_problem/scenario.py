@@ -2,19 +2,27 @@
 
 import json
 from collections.abc import Sequence
+from typing import Any
 
 from cellfree._problem.problem import Problem
-from cellfree._problem.sources import Source, ignored_by_source, open_source, source_recipe
+from cellfree._problem.sources import Source, open_source, source_recipe
+from cellfree._read.companions import companion_files, each_realization
+from cellfree._read.per_user import per_user
+from cellfree._read.plausibility import too_weak
+from cellfree._settings.dbm import watts_of
 from cellfree._settings.declared import DEFAULT, SETTINGS, names, pick, section
 from cellfree._settings.ignored import ignored_by
 from cellfree._settings.setting import Group, Settings
+from cellfree._settings.values import PerUser
 from cellfree._solvers.power import METHODS
+from cellfree._system_model.estimation import limiting_power_w
 from cellfree._system_model.network import check_frame
-from cellfree._system_model.noise import ignored_by_noise
+from cellfree._system_model.noise import ignored_by_noise, noise_of
 from cellfree._system_model.pilots import checked_pilots, length_of
 from cellfree._system_model.rules import check_no_rivals
 
 SCENARIO_SETTINGS = section("system", "solver", "scenario")
+PER_USER = [name for name in SCENARIO_SETTINGS if isinstance(SETTINGS[name].kind, PerUser)]
 
 
 class Scenario:
@@ -22,43 +30,80 @@ class Scenario:
 
     def __init__(self, given: Settings, opened: dict[str, Source] | None = None) -> None:
         settings = pick(DEFAULT, "seed", *SCENARIO_SETTINGS) | dict(given)
+        settings |= watts_of(given, set(given) - set(PER_USER))
         self.source_recipe = source_recipe(settings)
         opened, key = {} if opened is None else opened, json.dumps(self.source_recipe)
         if key not in opened:
             opened[key] = open_source(self.source_recipe)
         self.source = source = opened[key]
-        size = {"aps": source.aps, "users": source.users}
-        if any(settings[name] not in (None, count) for name, count in size.items()):
-            raise ValueError(f"{source.files[0]} has {source.aps} APs and {source.users} users")
-        self.problem = Problem(settings | size)
-        self.settings = self.problem.settings
-        check_no_rivals(self.settings, list(self.problem.companion_files))
-        self._check_pilots(given.get("pilot_length"))
-        check_frame(self.settings["pilot_length"], self.settings["coherence_length"])
-        self._check_lists()
+        settings |= {"aps": source.frame.aps, "users": source.users}
+        settings |= {name: self._per_user(name, settings[name]) for name in PER_USER}
+        settings |= watts_of(pick(settings, *given), PER_USER)
 
-    @property
-    def warnings(self) -> list[str]:
-        return [*ignored_by_source(self.settings), *ignored_by_noise(self.settings)]
+        self.problem = Problem(settings, lambda: source.frame)
+        self.settings = self.problem.settings
+        self.files = companion_files(settings)
+        check_no_rivals(settings, list(self.files))
+        self._check_companions(given.get("pilot_length"))
+        check_frame(self.settings["pilot_length"], settings["coherence_length"])
+        self.warnings = self._warnings()
 
     def check_realizations(self, count: int) -> None:
-        self.problem.companions.check_realizations(self.source.realizations or count)
-
-    def _check_pilots(self, given_length: int | None) -> None:
-        stored = self.problem.companions.pilots
-        if stored is not None:
-            self.settings["pilot_length"] = length = length_of(stored[0], given_length)
-            for pilots in stored:
-                checked_pilots(pilots, self.source.users, length)
-
-    def _check_lists(self) -> None:
-        users = self.source.users
-        for name in SETTINGS:
-            if isinstance(values := self.settings[name], list) and len(values) != users:
+        count = self.source.frame.realizations or count
+        for kind, file in self.problem.companions.items():
+            if file.realizations not in (1, count):
                 raise ValueError(
-                    f"{name} must be one number or {users}; it lists {len(values)} "
-                    f"{'caps' if SETTINGS[name].unit == 'W' else 'values'} for {users} users"
+                    f"{kind}: {file.realizations} realizations, but the gains have {count}"
                 )
+
+    def _per_user(self, name: str, given: Any) -> Any:
+        """A number or a list, from those or from labels or a file."""
+        if isinstance(given, str | dict):
+            try:
+                return SETTINGS[name].parse(per_user(given, self.source.frame))
+            except ValueError as error:
+                raise ValueError(f"{name}: {error}") from None
+        if isinstance(given, list) and len(given) != (users := self.source.users):
+            raise ValueError(
+                f"{name} must be one number or {users}; it lists {len(given)} "
+                f"{'caps' if SETTINGS[name].unit in ('W', 'dBm') else 'values'} for {users} users"
+            )
+        return given
+
+    def _check_companions(self, given_length: int | None) -> None:
+        for kind, file in self.problem.companions.items():
+            for values in each_realization(file, range(file.realizations)):
+                if kind == "pilots":
+                    self.settings["pilot_length"] = length = length_of(values, given_length)
+                    checked_pilots(values, self.source.users, length)
+
+    def _warnings(self) -> list[str]:
+        settings, source = self.settings, self.source
+        beside = [
+            f"{self.files[kind]}: {message}"
+            for kind, file in self.problem.companions.items()
+            for message in file.warnings
+        ]
+        radio = noise_of(settings), limiting_power_w(settings), settings["antennas"]
+        weak = too_weak(source.strength, source.unit, *radio)
+        return [
+            *source.warnings(settings),
+            *beside,
+            *ignored_by_noise(settings),
+            *weak,
+            *self._swap_hint(),
+        ]
+
+    def _swap_hint(self) -> list[str]:
+        settings, frame = self.settings, self.source.frame
+        users, antennas = settings["users"], settings["aps"] * settings["antennas"]
+        if users <= antennas or not self.source.files or frame.has_named_axes:
+            return []
+        return [
+            f"{users} users outnumber the {antennas} AP antennas; if rows and columns are swapped, "
+            f"{'drop' if settings['transpose'] else 'add'} --transpose, and if each row is a "
+            "whole network, pass --axes realization,ap:user"
+        ]
 
 
 def ignored_by_methods(given: Settings, methods: Sequence[str]) -> list[str]:

@@ -1,1 +1,1 @@
-"""Readers of users' files: a file per format."""
+"""Readers of users' files."""

@@ -1,5 +1,6 @@
 """Reading gain matrices."""
 
+import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -8,11 +9,12 @@ import numpy as np
 from cellfree._arrays import Floats
 from cellfree._atomic import PathLike
 from cellfree._checks import positive_number
-from cellfree._read.formats import naming, read_matrix
-from cellfree._read.stored import Labels, Request, Stored
-from cellfree._read.units import linear_gain
-from cellfree._settings.declared import checked
+from cellfree._read.lazy_gains import GainFile
+from cellfree._read.plausibility import Strength, too_strong, too_weak
+from cellfree._read.stored import Labels
+from cellfree._settings.declared import DEFAULT, checked
 from cellfree._system_model.noise import NOISE_POWER_W
+from cellfree._warnings import InputWarning
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,20 +56,25 @@ def read_gains(
     decimal: str | None = None,
     encoding: str | None = None,
     skip_variables: tuple[str, ...] = (),
+    axes: str | None = None,
+    aps: int | None = None,
+    users: int | None = None,
+    drop_unheard: bool = False,
 ) -> Gains:
-    """Read gains from a text table or an .xlsx, .npy, .npz, .nc or .mat file.
+    """Read gains from a text table or an .xlsx, .npy, .npz, .mat, .nc or .h5 file.
 
     Parameters
     ----------
     path : path
-    unit : {"linear", "db", "loss-db", "db-over-noise"}, optional
+    unit : {"linear", "db", "loss-db", "db-over-noise", "linear-over-noise"}, optional
         It may be left out if all values are linear and within [0, 1].
     variable : str, optional
-        The variable or sheet. It may be left out if the file has only one matrix.
+        The variable, sheet or column of a list; ``net.gain`` is inside a struct or group.
+        It may be left out if the file has only one matrix.
     transpose : bool
         The file's rows are users, not APs.
     noise_power_w : float
-        For ``db-over-noise``. Give `Network` the same value.
+        For the units over noise. Give `Network` the same value.
     header_row, label_column : bool, optional
         Whether a table has them. They are detected unless that is ambiguous.
     decimal : {".", ","}, optional
@@ -76,38 +83,47 @@ def read_gains(
         Of a text file. By default Unicode is detected, and all else read as cp1252.
     skip_variables : tuple of str
         Variables that are known to hold something else.
+    axes : str, optional
+        The file's axes in order, such as ``"realization,ap,user"``. A repeated name merges
+        axes, and ``ap:user`` is one axis that holds both, the first varying slowest.
+    aps, users : int, optional
+        One of them splits such an axis.
+    drop_unheard : bool
+        Leave out users that no AP hears, such as the cells of a map inside buildings.
+
+    Warns
+    -----
+    InputWarning
+        If it has to assume something, leaves columns out, or finds the gains implausible.
 
     Raises
     ------
     ValueError
         If the file is missing, damaged, ambiguous or too large. The message says where.
     """
-    path = Path(path)
-    unit, decimal = checked(unit=unit, decimal=decimal).values()
     noise_power_w = positive_number("noise_power_w", noise_power_w)
-    request = Request(
-        variable, transpose, header_row, label_column, decimal, encoding, skip_variables
+    file = GainFile(
+        Path(path),
+        variable=variable,
+        transpose=bool(transpose),
+        noise_power_w=noise_power_w,
+        header_row=header_row,
+        label_column=label_column,
+        encoding=encoding,
+        skip_variables=skip_variables,
+        **checked(
+            unit=unit, decimal=decimal, axes=axes, aps=aps, users=users, drop_unheard=drop_unheard
+        ),
     )
-    with naming(path):
-        stored = read_matrix(path, request)
-        gain = linear_gain(stored, unit, noise_power_w)
-        labels = stored.row_labels, stored.column_labels
-        notes = stored.notes
-        if rows_are_users(stored, transpose):
-            gain, labels, notes = gain.mT, labels[::-1], (*notes, "rows read as users")
-        gains = Gains(np.ascontiguousarray(gain), *labels, unit or "linear", notes)
-        _check_every_user_is_heard(gains)
-    return gains
-
-
-def rows_are_users(stored: Stored, transpose: bool) -> bool:
-    if transpose and stored.is_transposed is False:
-        raise ValueError("the dimensions' names say that rows are APs; leave out --transpose")
-    return transpose or bool(stored.is_transposed)
-
-
-def _check_every_user_is_heard(gains: Gains) -> None:
-    for realization, user in np.argwhere(~gains.realizations.any(axis=1))[:1]:
-        name = f" ('{gains.user_labels[user]}')" if gains.user_labels else ""
-        where = f" in realization {realization}" if gains.gain.ndim == 3 else ""
-        raise ValueError(f"no AP hears user {user}{name}{where}, counting from 0; remove it")
+    gain, filled = np.empty((file.realizations, file.aps, file.users)), 0
+    for piece in file.pieces(range(file.realizations)):
+        gain[filled : (filled := filled + len(piece))] = piece
+    strength = Strength.of(piece)
+    for message in (
+        *file.warnings,
+        *too_strong(strength, file.unit, noise_power_w),
+        *too_weak(strength, file.unit, noise_power_w, DEFAULT["max_power_w"], antennas=1),
+    ):
+        warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+    gain = gain if file.arranged.has_realizations else gain[0]
+    return Gains(gain, file.ap_labels, file.user_labels, file.unit, tuple(file.notes))

@@ -1,36 +1,21 @@
-"""Every setting in W can be typed in dBm instead."""
+"""Settings that were typed in dBm."""
 
-import math
+from collections.abc import Collection
 from typing import Any
 
-from cellfree._settings.declared import SETTINGS
-from cellfree._settings.setting import Setting
-from cellfree._settings.values import Number
-
-WATTS_OF = {f"{name[:-2]}_dbm": name for name, setting in SETTINGS.items() if setting.unit == "W"}
+from cellfree._settings.declared import DBM_TWIN
+from cellfree._settings.setting import Settings
 
 
-def _in_dbm(name: str, setting: Setting) -> Setting:
-    assert isinstance(setting.kind, Number)
-    low, high = (
-        round(10 * math.log10(watts) + 30) for watts in (setting.kind.low, setting.kind.high)
-    )
-    kind = type(setting.kind)(low, high)
-    return Setting(name, setting.group, kind, None, "the same in dBm", unit="dBm")
-
-
-IN_DBM = {name: _in_dbm(name, SETTINGS[watts]) for name, watts in WATTS_OF.items()}
-
-
-def in_watts(given: dict[str, Any]) -> dict[str, Any]:
-    """The same parsed settings, with each one in dBm replaced by its twin in W."""
-    settings = {name: value for name, value in given.items() if name not in WATTS_OF}
-    for name, watts in WATTS_OF.items():
-        if (dbm := given.get(name)) is not None:
+def watts_of(given: Settings, names: Collection[str]) -> dict[str, Any]:
+    """The twins in W of those of `names` that were given in dBm."""
+    converted = {}
+    for watts, name in DBM_TWIN.items():
+        if name in names and (dbm := given.get(name)) is not None:
             if given.get(watts) is not None:
                 raise ValueError(f"give {watts} or {name}, not both")
-            settings[watts] = [*map(_watts, dbm)] if isinstance(dbm, list) else _watts(dbm)
-    return settings
+            converted[watts] = [*map(_watts, dbm)] if isinstance(dbm, list) else _watts(dbm)
+    return converted
 
 
 def _watts(dbm: float) -> float:

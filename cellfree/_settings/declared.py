@@ -12,7 +12,7 @@ from cellfree._settings.values import File, Number, OneOf, PerUser, Text, Truth,
 
 TAU = "\N{GREEK SMALL LETTER TAU}"
 # Wide, because gains that are divided by the noise put powers in other units.
-POWER_RANGE = 1e-30, 1e30
+POWER_RANGE, DBM_RANGE = (1e-30, 1e30), (-270, 330)
 
 # fmt: off
 _DECLARED = (
@@ -22,9 +22,10 @@ _DECLARED = (
             "realizations per job; results do not depend on it. An experiment can have its own"),
 
     Setting("aps", Group.DEPLOYMENT, Whole(1, MAX_APS), None,
-            "access points; required unless a file gives them", label="APs", phrase="{} APs"),
+            "access points; a file gives them, unless an axis has to be split",
+            label="APs", phrase="{} APs"),
     Setting("users", Group.DEPLOYMENT, Whole(1, MAX_USERS), None,
-            "required unless a file gives them", phrase="{} users"),
+            "users; likewise", phrase="{} users"),
     Setting("antennas", Group.NETWORK, Whole(1, 10**5), 1,
             "antennas per AP",
             label="Antennas per AP", phrase="{} antennas", phrase_of={1: "1 antenna"}),
@@ -50,7 +51,10 @@ _DECLARED = (
     Setting("unit", Group.READING, OneOf("_read.units:UNITS"), None,
             "needed unless all values are linear and within [0, 1]"),
     Setting("variable", Group.READING, Text(), None,
-            "the variable or sheet that holds the gains"),
+            "the variable, sheet or column that holds the gains; net.gain is inside a struct"),
+    Setting("axes", Group.READING, Text(), None,
+            "the file's axes in order, such as realization,ap,user; a repeated name merges axes, "
+            "and ap:user is one axis that holds both"),
     Setting("transpose", Group.READING, Truth(), False,
             "rows are users"),
     Setting("header_row", Group.READING, Truth(), None,
@@ -61,6 +65,8 @@ _DECLARED = (
             "the decimal sign; detected if not given"),
     Setting("encoding", Group.READING, Text(), None,
             "of a text file that is not Unicode; cp1252 if not given"),
+    Setting("drop_unheard", Group.READING, Truth(), False,
+            "leave out users that no AP hears, such as the cells of a map inside buildings"),
 
     Setting("bandwidth_hz", Group.NOISE, Number(1e3, 1e12), 20e6,
             "bandwidth", unit="Hz"),
@@ -68,6 +74,8 @@ _DECLARED = (
             "noise figure of an AP", unit="dB"),
     Setting("temperature_k", Group.NOISE, Number(1, 1e4), 290.0,
             "noise temperature", unit="K"),
+    Setting("noise_power_dbm", Group.DBM, Number(*DBM_RANGE), None,
+            "in place of `noise_power_w`", unit="dBm"),
     Setting("noise_power_w", Group.NOISE, Number(*POWER_RANGE), None,
             "noise per antenna, in place of those three, whose defaults give -92 dBm", unit="W"),
 
@@ -82,8 +90,13 @@ _DECLARED = (
     Setting("pilots_variable", Group.COMPANIONS, Text(), None,
             "their variable, in that file or the gains'"),
 
+    Setting("max_power_dbm", Group.DBM, PerUser(*DBM_RANGE), None,
+            "in place of `max_power_w`", unit="dBm"),
     Setting("max_power_w", Group.NETWORK, PerUser(*POWER_RANGE), 0.2,
-            "most data power: one value, or one per user", unit="W"),
+            "most data power: one value, or one per user as a list, by label or in a file",
+            unit="W"),
+    Setting("pilot_power_dbm", Group.DBM, Number(*DBM_RANGE), None,
+            "in place of `pilot_power_w`", unit="dBm"),
     Setting("pilot_power_w", Group.NETWORK, Number(*POWER_RANGE), 0.2,
             "power of every pilot symbol", unit="W"),
     Setting("split_power", Group.NETWORK, Truth(), True,
@@ -98,6 +111,8 @@ _DECLARED = (
             "a 0/1 mask of which APs decode whom", flag="serving"),
     Setting("serving_variable", Group.COMPANIONS, Text(), None,
             "its variable, in that file or the gains'"),
+    Setting("serving_axes", Group.COMPANIONS, Text(), None,
+            "its axes, if it fits the gains in several ways"),
 
     Setting("combining", Group.NETWORK, OneOf("_receivers.choice:RECEIVERS"), "mr",
             "the receiver", phrase="{}"),
@@ -153,6 +168,11 @@ _DECLARED = (
 
 SETTINGS = {setting.name: setting for setting in _DECLARED}
 DEFAULT = {setting.name: setting.default for setting in _DECLARED}
+DBM_TWIN = {
+    setting.name.removesuffix("dbm") + "w": setting.name
+    for setting in _DECLARED
+    if setting.group is Group.DBM
+}
 
 
 def names(*groups: Group) -> list[str]:

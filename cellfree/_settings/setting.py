@@ -21,6 +21,7 @@ class Group(Enum):
     READING = ("system", "channels", "reading the gains")
     NOISE = ("system", "optimize", "noise")
     NETWORK = ("system", "optimize", "the network")
+    DBM = ("system", "optimize", "powers in dBm")
     COMPANIONS = ("system", "optimize", "files beside the gains")
     SOLVER = ("solver", "optimize", "the solver")
     OPTIONS = ("solver", "optimize", "options of some methods")

@@ -6,7 +6,8 @@ the type and sign only, so that a program may explore beyond that range.
 """
 
 import math
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -30,6 +31,9 @@ class Kind:
 
     def check(self, name: str, value: Any) -> Any:
         return value
+
+    def is_file(self, value: Any) -> bool:
+        return False
 
     def refusal(self, advice: str = "") -> ValueError:
         return ValueError(f"must be {self.allowed}{advice}")
@@ -75,13 +79,21 @@ class Number(Kind):
 
 
 class PerUser(Number):
-    """One number for everybody, or a list with one for each user."""
+    """One number for everybody, or one for each user: in a list, by label, or in a file."""
 
-    metavar = "X[,X...]"
+    metavar = "X[,X...]|FILE"
 
     def parse(self, typed: Any) -> Any:
         one = super().parse
+        if isinstance(typed, Mapping):
+            return {str(label): one(value) for label, value in typed.items()}
+        if self.is_file(typed):
+            return typed
         return [*map(one, typed)] if isinstance(typed, list) else one(typed)
+
+    def is_file(self, value: Any) -> bool:
+        has_suffix = isinstance(value, str) and re.search(r"\.[a-z][a-z0-9]+$", value, re.I)
+        return bool(has_suffix) and math.isnan(as_number(value))
 
 
 @dataclass(frozen=True)
@@ -134,6 +146,9 @@ class Text(Kind):
 class File(Text):
     allowed = "a path"
     metavar = "FILE"
+
+    def is_file(self, value: Any) -> bool:
+        return bool(value)
 
 
 def as_number(typed: Any) -> float:

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cellfree._settings.declared import DEFAULT, SETTINGS, pick, section
-from cellfree._settings.values import File
 
 # Every experiment is a target, so none may take the name of a rule.
 RULES = (
@@ -90,7 +89,7 @@ def _parsed(name: str, typed: Any, path: str) -> Any:
         value = SETTINGS[name].parse(typed)
     except ValueError as error:
         raise _refusal(path, typed, str(error)) from None
-    if value and isinstance(SETTINGS[name].kind, File):
+    if SETTINGS[name].kind.is_file(value):
         # A study that was written on Windows must run elsewhere too.
         return Path(value.replace("\\", "/")).expanduser().as_posix()
     return value
@@ -138,6 +137,8 @@ def _check_keys(content: Any, allowed: Collection[str], path: str) -> None:
 
 
 def _advice(key: str, allowed: Collection[str]) -> str:
+    if key in ("method", "methods") and "methods" not in allowed:
+        return "an experiment lists its methods under 'methods', beside 'scenarios'"
     for home, keys in HOMES.items():
         if key in keys:
             return f"it belongs in {home}"

@@ -45,7 +45,9 @@ def read_yaml(path: Path) -> dict[str, Any]:
         place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
         advice = "; indent with spaces" if "\\t" in str(error.problem) else ""
         raise ConfigError(f"{place}not valid YAML: {error.problem}{advice}") from None
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
+    except RecursionError:
+        raise ConfigError("it is nested too deeply; look for brackets that pile up") from None
+    except (yaml.YAMLError, ValueError) as error:
         raise ConfigError(str(error).partition("\n")[0]) from None
     if not isinstance(content, dict):
         raise ConfigError("must be a mapping with the key 'experiments'")

@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from cellfree._settings.declared import SETTINGS
+from cellfree._settings.declared import DBM_TWIN, SETTINGS
 
 
 def axis_title(setting: str) -> str:
@@ -31,6 +31,9 @@ def scenario_names(dataset: xr.Dataset, along: str | None = None) -> list[str]:
         if coordinate.dims == ("scenario",) and name != "scenario"
     }
     labels = settings.pop("label")
+    for watts, dbm in DBM_TWIN.items():
+        if dbm in settings:  # one of the two is enough
+            settings.pop(dbm if "nan" in settings[dbm] or along == watts else watts, None)
     positions = settings.pop(along) if along else [""] * len(labels)
     names = {}
     for label in set(labels):

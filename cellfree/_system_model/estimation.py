@@ -1,6 +1,9 @@
 """Channel estimation from the pilots."""
 
+import numpy as np
+
 from cellfree._arrays import Floats
+from cellfree._settings.setting import Settings
 from cellfree._system_model.network import Network
 
 
@@ -14,3 +17,9 @@ def estimate_quality(network: Network, contaminated_gain: Floats) -> Floats:
     return network.noise_power_w / (
         contaminated_gain + network.noise_power_w / pilot_energy(network)
     )
+
+
+def limiting_power_w(settings: Settings) -> float:
+    """The highest data power, or the pilots' energy if poor estimates are the tighter limit."""
+    energy = settings["pilot_power_w"] * settings["pilot_length"]
+    return float(min(np.max(settings["max_power_w"]), energy))

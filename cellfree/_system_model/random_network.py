@@ -10,6 +10,7 @@ from cellfree._settings.setting import Group
 from cellfree._system_model.network import Network
 from cellfree._system_model.propagation import Deployment
 from cellfree._system_model.rules import network_by_rules
+from cellfree._warnings import InputWarning
 
 _ARGUMENTS = {field.name for field in dataclasses.fields(Network)} - {"gain"}
 _SETTINGS = {*_ARGUMENTS, *names(Group.DEPLOYMENT, Group.NETWORK)}
@@ -46,6 +47,6 @@ def random_network(
     shaping = {name: settings.pop(name) for name in settings.keys() & names(Group.DEPLOYMENT)}
     site = Deployment(aps, users, **shaping)
     for message in site.ignored:
-        warnings.warn(message, stacklevel=2)
+        warnings.warn(message, InputWarning, stacklevel=2)
     gain = site.draw_gain(seed, realization)
     return network_by_rules(gain, seed=seed, realization=realization, **settings)

@@ -10,7 +10,9 @@ from cellfree.pipeline._task import Task, working_on
 
 def run(task: Task, outputs: tuple[str, ...]) -> None:
     source, batch = open_source(task["source"]), range(task["start"], task["stop"])
-    write_gains(outputs[0], _gains(task, source, batch), (len(batch), source.aps, source.users))
+    write_gains(
+        outputs[0], _gains(task, source, batch), (len(batch), source.frame.aps, source.users)
+    )
 
 
 def _gains(task: Task, source: Source, batch: range) -> Iterator[Floats]:

@@ -61,7 +61,7 @@ class PlannedExperiment:
 
     def _count_realizations(self, scenarios: list[Scenario]) -> int:
         sources = [scenario.source for scenario in scenarios]
-        counts = {s.files[0]: s.realizations for s in sources if s.realizations}
+        counts = {s.files[0]: s.frame.realizations for s in sources if s.frame.realizations}
         wanted = self.entry["realizations"] or max(counts.values(), default=DEFAULT_REALIZATIONS)
         for file, count in counts.items():
             if count < wanted:

@@ -3,9 +3,9 @@
 import logging
 import warnings
 
-from cellfree._arrays import Floats
-from cellfree._problem.problem import Problem
+from cellfree._problem.problem import Drop, Problem
 from cellfree._problem.records import Record
+from cellfree._problem.sources import open_source
 from cellfree._solvers.solution import ConvergenceWarning
 from cellfree._study.batches import read_gains, write_solutions
 from cellfree.pipeline._task import Task, working_on
@@ -14,21 +14,24 @@ log = logging.getLogger(__name__)
 
 
 def run(task: Task, outputs: tuple[str, ...]) -> None:
-    problem, method = Problem(task["settings"]), task["method"]
+    problem = Problem(task["settings"], lambda: open_source(task["source"]).frame)
     log.info("%s: %s", task["description"], task["settings"])
     records: list[Record] = []
-    for realization, gain in enumerate(read_gains(task["channels"]), start=task["start"]):
-        with working_on(task, realization) as place, warnings.catch_warnings(record=True) as caught:
+    for drop in problem.drops(range(task["start"], task["stop"]), read_gains(task["channels"])):
+        with (
+            working_on(task, drop.realization) as place,
+            warnings.catch_warnings(record=True) as caught,
+        ):
             if not records:
-                _warm_up(problem, gain, realization, method)
-            _, solution, seconds, record = problem.solve(gain, realization, method)
+                _warm_up(problem, drop, task["method"])
+            _, solution, seconds, record = problem.solve(drop, task["method"])
             records.append(record | {"seconds": seconds, "history": solution.history})
         for warning in caught:
             log.warning("%s: %s", place, warning.message)
     write_solutions(outputs[0], records)
 
 
-def _warm_up(problem: Problem, gain: Floats, realization: int, method: str) -> None:
+def _warm_up(problem: Problem, drop: Drop, method: str) -> None:
     """One round loads the method's libraries and fills the caches, outside the timing."""
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        problem.briefly().solve(gain, realization, method)
+        problem.briefly().solve(drop, method)

@@ -33,8 +33,11 @@ def channels_of(scenario: Scenario) -> Recipe:
 
 def solutions_of(channels: Recipe, method: str, is_timed: bool) -> Recipe:
     scenario = channels.scenario
-    settings, files = scenario.problem.recipe(method), [*scenario.problem.companion_files.values()]
+    settings, files = scenario.problem.recipe(method), [*scenario.files.values()]
     task = {"method": method, "settings": settings, "channels": channels.folder}
+    if files:  # they must fit the gains' labels and layout
+        task |= channels.task
+        files += channels.files
     folder = _folder(f"{'timed' if is_timed else 'solutions'}/{method}-", scenario, task, files)
     description = f"{_words(scenario.source_recipe | settings)}, method {method}"
     return Recipe(folder, scenario, task, files, description)
@@ -42,7 +45,7 @@ def solutions_of(channels: Recipe, method: str, is_timed: bool) -> Recipe:
 
 def _folder(prefix: str, scenario: Scenario, task: dict[str, Any], files: list[str]) -> str:
     digest = fingerprint.of_settings([task, [_file_digest(file) for file in files]])
-    return f"{prefix}{scenario.source.aps}x{scenario.source.users}-{digest}"
+    return f"{prefix}{scenario.source.frame.aps}x{scenario.source.users}-{digest}"
 
 
 def _words(recipe: dict[str, Any]) -> str:

@@ -144,7 +144,7 @@ def test_labels_that_look_like_numbers_stay_text(solved, capsys):
 
 
 def test_many_realizations_get_a_summary_and_on_a_terminal_a_progress_bar(capsys):
-    assert main(["solve", "stack.npy"]) == 0
+    assert main(["solve", "stack.npy", "--axes", "realization,ap,user"]) == 0
     printed = capsys.readouterr()
     assert "3 realizations of 16 APs x 6 users" in printed.out
     assert "median" in printed.out

@@ -15,6 +15,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import cellfree
 from support.networks import DATA, EXPECTED, reference
 
+pytestmark = pytest.mark.filterwarnings("ignore::cellfree.InputWarning")
+
 MUNICH = reference("munich")
 GAIN = MUNICH.gain
 APS = tuple(f"Straße {ap}" for ap in range(64))
@@ -170,7 +172,8 @@ def huge_npz(path):
 BAD_FILES = {
     "missing.csv": (lambda path: None, "no such file"),
     "folder.csv": (lambda path: path.mkdir(), "Is a directory"),
-    "gains.pkl": (text("x"), ".pkl files are not read"),
+    "gains.pkl": (text("x"), ".pkl files are not read.*pickle.load"),
+    "gains.pt": (text("x"), "numpy.save.*torch.load"),
     "pickle.npy": (lambda path: np.save(path, np.array([[{}]])), "pickles are never loaded"),
     "complex.npy": (lambda path: np.save(path, GAIN * 1j), "power gains are wanted"),
     "complex.mat": (lambda path: save_v73(path, {"h": GAIN * 1j}), "power gains are wanted"),

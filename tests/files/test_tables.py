@@ -12,6 +12,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
 
+# Tables of a few made-up numbers are often implausible as networks.
+pytestmark = pytest.mark.filterwarnings("ignore::cellfree.InputWarning")
+
 
 @pytest.fixture(scope="module")
 def read(tmp_path_factory):
@@ -117,6 +120,19 @@ def test_any_text_gives_gains_or_a_value_error(read, text):
         ("8.05D+01 9.05D+01\n8.15D+01\t9.15D+01", [[80.5, 90.5], [81.5, 91.5]]),
         ("Measured loss\n80.5 90 91\n81 92.5 93", [[80.5, 90, 91], [81, 92.5, 93]]),
         ("Run number 3\na b\n0 80.5 90\n1 81 92.5", [[80.5, 90], [81, 92.5]]),
+        ("3.5 GHz\n80.5,90,91\n81,92.5,93", [[80.5, 90, 91], [81, 92.5, 93]]),
+        ("w,x,y,z\n80.5,90,91,92", [[80.5, 90, 91, 92]]),
+        (
+            "100,110,120\n100,111,120\n101,110,120",
+            [[100, 110, 120], [100, 111, 120], [101, 110, 120]],
+        ),
+        (",AP x (m),AP y (m),0,1\n0,5,7,80.5,90\n1,6,8,81,91", [[80.5, 90], [81, 91]]),
+        ("80.5,90,north\n81,91,south", [[80.5, 90], [81, 91]]),
+        ("a,b,ap_id\n80.5,90,7\n81,91,9", [[80.5, 90], [81, 91]]),
+        ("ap,kind,a,b,notes\nn,roof,80.5,90,\ns,wall,81,91,2", [[80.5, 90], [81, 91]]),
+        ("a,b,comment\n80.5,90,\n81,91,", [[80.5, 90], [81, 91]]),
+        ("UE/AP,0,1\n0,80.5,90\n1,81,91", [[80.5, 81], [90, 91]]),
+        ("UE1,80.5,90\nUE2,81,91", [[80.5, 81], [90, 91]]),
         ("user 1\n80.5\n81.5", [[80.5], [81.5]]),
         ("AP 1\t80,5\nAP 2\t81,5", [[80.5], [81.5]]),
         ("80,5 90,5\n81,5 91,5", [[80.5, 90.5], [81.5, 91.5]]),
@@ -172,7 +188,18 @@ def test_ambiguity_is_refused_until_an_option_settles_it(read, text, message, op
         ("(1+2j),(3-1j)\n(1+0j),(2+2j)", "power gains are wanted"),
         ("80.5,90\n0,91", "row 2, column 1 holds 0, .* a blocked link is inf"),
         ("-80.5,-90\n-81,-91", "row 1, column 1 holds -80.5, .* --unit db"),
-        ("ap,user,loss\n1,1,80.5\n1,2,90.5\n2,1,81.5", "not a list of links"),
+        ("80.5x,90.5x\n81,91\n82,92", "row 1, column 2: .* damaged row"),
+        ("80.5 dB;90 dB\n81;91.5", "row 1, column 2: .* damaged row"),
+        ("80.S\n81.5\n82.5", "row 1, column 1: .* damaged row"),
+        ("a,[80.5],[90.5]\nb,81,91\nc,82,92", "row 1, column 3: .* damaged row"),
+        ("###,###\n81,91.5\n82,92", "row 1"),
+        ("#WERT!;#WERT!\n81;91.5\n82;92", "row 1"),
+        ("ap,UE1,UE2\na,80.5,none yet\nb,81.5,none yet", "row 2, column 3"),
+        ("ap,u,v\na,80.5,90 dB\nb,81.5,91 dB", "row 2, column 3"),
+        ("site,x,y,u\na,10,20,80.5\nb,30,40,oops\nc,50,60,82", "row 3, column 4"),
+        ("x_m,y_m\n100,120.5\n90,130", r"coordinates \(x_m, y_m\) and no gains"),
+        ("site,lat,lon,height\na,48.1,11.5,10\nb,48.2,11.6,12", "coordinates .* and no gains"),
+        ("id,x,y\n1,100,120.5\n2,90,130", "coordinates .* and no gains"),
         ("x,80.5,90\ny,81,91\nTotal,161.5,181", "row 3 .* is a summary"),
         ('x,80.5,90\n"y,81,91\nz,82,92\n"w",83,93', "row 2 opens a quotation mark"),
     ],

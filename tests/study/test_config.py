@@ -2,6 +2,7 @@ import re
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 from cellfree._settings.declared import changed
 from cellfree._study.config import validated
@@ -83,6 +84,9 @@ def test_a_grid_follows_the_schema_s_order_and_nested_lists_are_caps_per_user(pl
 @pytest.mark.parametrize(
     ("clean", "typed", "message"),
     [
+        ("aps: 10", "aps: 10, method: gp", "method = 'gp': .* under 'methods'"),
+        ("seed: 10", "seed: " + "[" * 5000, "nested too deeply"),
+        ("aps: 10", "aps: 10, max_power_w: 1, max_power_dbm: 30", "not both"),
         ("seed:", "sead:", "sead = '10': unknown key; the nearest valid key is 'seed'"),
         ("bandwidth_hz", "bandwith", "system.bandwith = .*'bandwidth_hz'"),
         ("bandwidth_hz", "tau", "system.tau = .* belongs in 'solver'"),
@@ -137,7 +141,10 @@ def test_the_shipped_config_writes_out_the_real_defaults():
         ("propagation: urban-micro, carrier_hz: [2e9, 28e9]", "carrier_hz .* urban-micro"),
         ("noise_power_w: 1e-13, noise_figure_db: 7", "noise_figure_db .* noise_power_w"),
         ("unit: db", "unit .* random networks"),
-        ("gain_file: three.npy, shadowing_db: 2", "shadowing_db .* gain_file"),
+        (
+            "gain_file: three.npy, axes: 'realization,ap,user', shadowing_db: 2",
+            "shadowing_db .* gain_file",
+        ),
         ("tau: [1, 2]", "tau .* method apg"),
         ("carrier_hz: 2e9, tolerance: 1e-3", None),
     ],
@@ -152,3 +159,17 @@ def test_an_ignored_setting_gets_one_warning(plan, capsys, typed, warning):
 def test_the_first_release_s_config_still_loads(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert load_study(DATA / "format-1/config.yaml", {}).names() == ["fixture"]
+
+
+def test_powers_in_dbm_beat_the_shared_ones_in_watts(plan):
+    typed = "aps: 10, max_power_dbm: [0, [-10, 0, 10, 20]], noise_power_dbm: -90"
+    text = CONFIG.replace("bandwidth_hz: 20000000", "max_power_w: 1\n  pilot_power_dbm: 20")
+    first, second = plan(text.replace("aps: 10", typed))["scenarios"]
+    assert_allclose([first[f"{p}_power_w"] for p in ("max", "pilot", "noise")], [1e-3, 0.1, 1e-12])
+    assert_allclose(second["max_power_w"], [1e-4, 1e-3, 1e-2, 1e-1])
+
+
+def test_the_shipped_config_gets_no_warning(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    load_study(ROOT / "config.yaml", {})
+    assert capsys.readouterr().err == ""

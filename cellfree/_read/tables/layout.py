@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cellfree._arrays import Floats
-from cellfree._read.rows import COMPLEX, Row
 from cellfree._read.stored import Request
+from cellfree._read.tables.rows import COMPLEX, Row
 
 INDEX_HEADING = re.compile(
     r"|#|unnamed: 0|(ap|access.?point|user|ue|site|row)?s?[ _.-]?(id|index|idx|no\.?|name|label)?"
@@ -127,7 +127,7 @@ class LayoutFinder:
         if all(map(row.is_word, columns)):
             return not any(COMPLEX.fullmatch(text) for text in row.texts.values())
         names = row.values[columns.start :]
-        if not _are_ids(names):
+        if not are_ids(names):
             return False
         if has_corner and INDEX_HEADING.fullmatch(row.texts[self._left]):
             is_rising = (np.diff(names) > 0).all()
@@ -146,14 +146,14 @@ class LayoutFinder:
         heading = header.texts.get(self._left) if header else None
         is_marked = heading is not None and INDEX_HEADING.fullmatch(heading)
         if header and (is_marked or len(header) < self._right):
-            if _are_ids(ids) or (np.isnan(ids).any() and is_marked):
+            if are_ids(ids) or (np.isnan(ids).any() and is_marked):
                 return True
             raise ValueError(
                 f"the header in row {header.number} marks column {self._left + 1} as labels, but "
-                "it holds no distinct whole numbers; a matrix is wanted, not a list of links. "
-                "Pass --label-column or --no-label-column"
+                "it holds no distinct whole numbers. Pass --label-column or --no-label-column, "
+                "or if this is a list of links, head it ap,user,gain"
             )
-        is_id_column = len(ids) > 1 and _are_ids(ids)
+        is_id_column = len(ids) > 1 and are_ids(ids)
         return is_id_column and self._numbers_are_labels(
             ids, f"column {self._left + 1}", "label-column"
         )
@@ -177,7 +177,7 @@ class LayoutFinder:
     def _may_have_labels(self) -> bool:
         ids = np.array([row.values[self._left] for row in self._full_rows])
         ids = ids[~np.isnan(ids)]  # a title can be as wide as the table
-        return self._has_word_labels or _are_ids(ids) or bool(self._request.label_column)
+        return self._has_word_labels or are_ids(ids) or bool(self._request.label_column)
 
     def _past_labels(self, rows: list[Row]) -> Iterator[Floats]:
         """Row by row, the finite values that cannot be labels."""
@@ -202,7 +202,7 @@ class LayoutFinder:
     def _misfit(self, row: Row) -> str:
         column = row.margin if row.margin < self._left else min(len(row), self._right)
         return (
-            f"row {row.number}, column {column + 1}: this row fills columns "
+            f"row {row.number}, column {row.column_number(column)}: this row fills columns "
             f"{row.margin + 1} to {len(row)}, and others {self._left + 1} to {self._right}"
         )
 
@@ -212,14 +212,14 @@ class LayoutFinder:
         heading = header.texts.get(column) if header and len(header) == self._right else None
         is_marked = heading and INDEX_HEADING.fullmatch(heading) and self._width > 2
         is_counter = len(body) > 1 and _is_counter(values) and not self._is_whole
-        if self._request.holds_gains and (is_counter or (is_marked and _are_ids(values))):
+        if self._request.holds_gains and (is_counter or (is_marked and are_ids(values))):
             raise ValueError(
                 f"column {column + 1} looks like labels too; keep one label column, "
                 "and put labels with spaces in quotes"
             )
 
 
-def _are_ids(values: Floats) -> bool:
+def are_ids(values: Floats) -> bool:
     """Distinct whole numbers from 0 up."""
     is_natural = np.isfinite(values) & (values >= 0) & (values == np.floor(values))
     return bool(is_natural.all()) and len(np.unique(values)) == len(values) > 0

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from cellfree._limits import MAX_TEXT_BYTES
-from cellfree._read.rows import RUN_OF_NUMBERS, parse_row
 from cellfree._read.stored import Request, Stored
-from cellfree._read.table import read_table
+from cellfree._read.tables.rows import RUN_OF_NUMBERS, parse_row
+from cellfree._read.tables.table import read_table
 from cellfree._text import LEGACY_ENCODING, decode
 
 # On a tie the first wins: "AP 1<tab>0.5" splits into a label and numbers at either sign.
@@ -27,6 +27,7 @@ def read(path: Path, request: Request) -> Stored:
     if path.stat().st_size > MAX_TEXT_BYTES:
         raise ValueError(f"text files are limited to {MAX_TEXT_BYTES:,} bytes; save it as .npy")
     text, is_guess = decode(path.read_bytes(), request.encoding)
+    _check_is_no_octave_workspace(text)
     lines = ["" if COMMENT.match(line) else line for line in text.split("\n")]
     if declared := EXCEL_DELIMITER_LINE.fullmatch(lines[0]):
         delimiter, lines[0] = declared[1], ""
@@ -37,6 +38,13 @@ def read(path: Path, request: Request) -> Stored:
         note = f"labels read as {LEGACY_ENCODING} (--encoding sets another)"
         return dataclasses.replace(stored, notes=(*stored.notes, note))
     return stored
+
+
+def _check_is_no_octave_workspace(text: str) -> None:
+    """Octave's text format is a plain table only if it holds one full matrix of two axes."""
+    kinds = re.findall(r"^# name: .*\n# type: (.*)\n(# rows)?", text, re.M)
+    if kinds not in ([], [("matrix", "# rows")], [("bool matrix", "# rows")]):
+        raise ValueError("this is Octave's own text format; save it with `save -v7`")
 
 
 def _split(lines: Sequence[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -1,8 +1,9 @@
 """One row of a table: which of its cells are numbers, words, or missing."""
 
+import dataclasses
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,9 @@ _DIGITS = r"(\d+([.,]\d*)?|[.,]\d+)([ed][-+]?\d+)?"
 NUMBER = re.compile(rf"[-+]?({_DIGITS}|inf|infinity)", re.I)
 RUN_OF_NUMBERS = re.compile(rf"{NUMBER.pattern}([\s;,|]++{NUMBER.pattern})++", re.I)
 COMPLEX = re.compile(rf"\(?[-+]?{_DIGITS} ?[-+] ?-?{_DIGITS}[ij]\)?", re.I)
-MISSING = re.compile(r"|[-+]?nan|n/?a|null|none|missing|[-?.]+|#n/a|#[a-z/0]+[!?]", re.I)
+MISSING = re.compile(
+    r"|[-+]?nan|n/?a|null|none|missing|[-?.]+|[*#]{2,}|#n/?[adv]|#\S+[!?]|err(or)?(:\d+)?", re.I
+)
 TYPOGRAPHY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{INFINITY}": "inf"})
 # Only rows this near the top can be a header, so only they keep all of their text.
 HEADER_ROWS = 100
@@ -34,6 +37,8 @@ class Row:
     """The first column that is not empty."""
     typed: Sequence[str]
     """The leading cells as they were typed, since a label like 007 must keep its zeros."""
+    left_out: tuple[int, ...] = ()
+    """Columns of the file that are no longer among these, in rising order."""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -65,8 +70,28 @@ class Row:
             return self.typed[column]
         return self.texts[column] if column in self.texts else f"{self.values[column]:.15g}"
 
+    def column_number(self, column: int) -> int:
+        """As the file's editor shows it."""
+        for missing in self.left_out:
+            column += missing <= column
+        return column + 1
+
+    def without(self, columns: Collection[int], request: Request) -> "Row | None":
+        kept = [column for column in range(len(self)) if column not in columns]
+        cells = [self.texts.get(at) or self._exactly(at) for at in kept]
+        row = parse_row(self.number, cells, request)
+        return row and dataclasses.replace(row, left_out=tuple(sorted(columns)))
+
+    def _exactly(self, column: int) -> str:
+        if column < len(self.typed):
+            return self.typed[column]
+        return "" if column in self.texts else repr(self.values.item(column)).removesuffix(".0")
+
     def complaint(self, column: int) -> ValueError:
-        place, text = f"row {self.number}, column {column + 1}", self.texts.get(column, "")
+        place, text = (
+            f"row {self.number}, column {self.column_number(column)}",
+            self.texts.get(column, ""),
+        )
         if not text:
             return ValueError(f"{place} is empty; a blocked link is 0, or -inf in dB")
         if COMPLEX.fullmatch(text):

@@ -1,0 +1,88 @@
+"""Excel workbooks. Each sheet counts as a variable."""
+
+import dataclasses
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+
+from cellfree._read.stored import Request, Stored
+from cellfree._read.tables.table import read_table
+
+RECALCULATE = "open the workbook in Excel or LibreOffice and save it again"
+
+
+def read(path: Path, request: Request) -> Stored:
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings())
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles, never about values
+        # openpyxl shows either the saved values or the formulas, and both are needed.
+        saved, typed = (
+            stack.enter_context(
+                closing(
+                    openpyxl.load_workbook(
+                        stack.enter_context(path.open("rb")), read_only=True, data_only=data_only
+                    )
+                )
+            )
+            for data_only in (True, False)
+        )
+        for sheet in (*saved.worksheets, *typed.worksheets):
+            # The declared size may be too small, or count cells that are only formatted.
+            sheet.reset_dimensions()
+        title, column = _pick_sheet(typed.worksheets, request)
+        rows = list(_rows(saved[title], typed[title]))
+    stored = read_table(rows, dataclasses.replace(request, variable=column))
+    return dataclasses.replace(stored, notes=(f"sheet {title}", *stored.notes))
+
+
+def _pick_sheet(sheets: list[Any], request: Request) -> tuple[str, str | None]:
+    """Its title, and the column if the variable is "sheet.column" of a list of links."""
+    if request.variable is None:
+        candidates = [sheet for sheet in sheets if sheet.title not in request.skip_variables]
+        if len(candidates) > 1:
+            candidates = [sheet for sheet in candidates if _has_numbers(sheet)] or candidates
+        if len(candidates) == 1:
+            return candidates[0].title, None
+    else:
+        title, _, column = request.variable.rpartition(".")
+        for choice in ((request.variable, None), (title, column)):
+            if any(sheet.title == choice[0] for sheet in sheets):
+                return choice
+        candidates = sheets
+    names = ", ".join(sheet.title for sheet in candidates or sheets)
+    raise ValueError(f"choose one of the sheets {names} with {request.variable_option}")
+
+
+def _has_numbers(sheet: Any) -> bool:
+    cells = (value for row in sheet.iter_rows(values_only=True) for value in row)
+    return any(str(value).lstrip("-")[:1] in set("0123456789=") for value in cells)
+
+
+def _rows(saved: Any, typed: Any) -> Iterator[tuple[int, list[str]]]:
+    zeros, has_results = [], False
+    rows = zip(saved.iter_rows(), typed.iter_rows(), strict=True)
+    for number, (cells, sources) in enumerate(rows, start=1):
+        for cell, source in zip(cells, sources, strict=True):
+            if cell.data_type == "e":
+                raise ValueError(f"cell {source.coordinate} holds the error {cell.value}")
+            if source.data_type == "f" and cell.value is None and cell.data_type != "str":
+                raise ValueError(
+                    f"cell {source.coordinate} is a formula with no saved value; {RECALCULATE}"
+                )
+            if source.data_type == "f" and cell.value == 0:
+                zeros.append(source.coordinate)
+            elif source.data_type == "f":
+                has_results = True
+        if filled := [at for at, cell in enumerate(cells) if cell.value is not None]:
+            texts = [
+                "" if cell.value is None else str(cell.value) for cell in cells[: filled[-1] + 1]
+            ]
+            yield number, texts
+    if zeros and not has_results:  # what libraries that cannot calculate put there
+        raise ValueError(
+            f"every formula, from cell {zeros[0]} on, has 0 as its saved value; {RECALCULATE}"
+        )

@@ -1,0 +1,29 @@
+"""What a file beside the gains must fit."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cellfree._read.axes import Axes
+from cellfree._read.labels import matching
+from cellfree._read.stored import Labels
+
+
+class Frame(NamedTuple):
+    """The gains as their file has them, before any users were left out."""
+
+    realizations: int | None
+    aps: int
+    users: int
+    ap_labels: Labels = None
+    user_labels: Labels = None
+    axes: Axes = (("ap",), ("user",))
+    has_named_axes: bool = False
+    is_list: bool = False
+    kept_users: list[int] | None = None
+
+    def by_user(self, values: NDArray[Any], labels: Labels, axis: int = -1) -> NDArray[Any]:
+        """Values in the order of the network's users."""
+        order = matching(labels, self.user_labels, self.users, "user")
+        return np.take(values, order if self.kept_users is None else order[self.kept_users], axis)

@@ -1,0 +1,153 @@
+"""Lists of links: a row for each, with its AP, its user and its value."""
+
+import re
+from array import array
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cellfree._limits import MAX_FILE_VALUES, check_network_size
+from cellfree._read.arrays import in_memory
+from cellfree._read.axes import ROLES
+from cellfree._read.stored import Request, Stored
+from cellfree._read.tables.layout import INDEX_HEADING
+from cellfree._read.tables.rows import Row, parse_number
+from cellfree._read.vocabulary import GAIN_NAME, REMARK, coordinate_of, role_of_name
+
+Cells = Iterable[tuple[int, Sequence[str]]]
+
+
+class Heading(NamedTuple):
+    row: Row
+    columns: dict[str, int]
+    """By role."""
+    is_hint: bool
+
+
+def list_heading(row: Row, request: Request) -> Heading | None:
+    """Whether this row is the header of a list."""
+    if row.numbers or request.forbids_header or row.words < 2 + request.holds_gains:
+        return None
+    columns: dict[str, int] = {}
+    is_hint = True
+    for hints in (False, True):
+        for column, text in row.texts.items():
+            if role := role_of_name(text, hints=hints):
+                columns.setdefault(role, column)
+                is_hint &= hints or role == "realization"
+    # Users that are called by letters are no list, even with an i and a j among them.
+    letters = [text for text in row.texts.values() if len(text) == 1 and not coordinate_of(text)]
+    is_lettered = is_hint and len(letters) > 2
+    if is_lettered or not {"ap", "user"} <= columns.keys():
+        return None
+    return Heading(row, columns, is_hint)
+
+
+def read_links(heading: Heading, rows: Cells, request: Request) -> Stored:
+    roles = [role for role in ROLES if role in heading.columns]
+    value_column = _value_column(heading, request)
+    codes: list[dict[str, int]] = [{} for _ in roles]
+    numbers, coded, values = array("q"), array("q"), array("d")
+    for number, typed in rows:
+        cells = [cell.strip() for cell in typed] + [""] * len(heading.row)
+        if not any(cells):
+            continue
+        if any(cells[len(heading.row) :]):
+            raise ValueError(f"row {number} has more cells than the header names")
+        for role, known in zip(roles, codes, strict=True):
+            name = _identifier(cells, number, heading.columns[role])
+            coded.append(known.setdefault(name, len(known)))
+        values.append(1.0 if value_column is None else _value(cells, number, value_column, request))
+        numbers.append(number)
+    if not numbers:
+        raise ValueError("the list has a header but no links")
+
+    # Sorted names make the result independent of the order of the rows.
+    labels = [tuple(sorted(known, key=natural_order)) for known in codes]
+    shape = tuple(map(len, labels))
+    check_network_size(*shape[-2:])
+    if np.prod(shape, dtype=float) > MAX_FILE_VALUES:
+        raise ValueError(f"shape {shape} is beyond the limit of {MAX_FILE_VALUES:,} values")
+    ranks = [
+        np.argsort([known[name] for name in names])
+        for known, names in zip(codes, labels, strict=True)
+    ]
+    index = [
+        rank[column]
+        for rank, column in zip(ranks, np.reshape(coded, (-1, len(roles))).T, strict=True)
+    ]
+    flat = np.ravel_multi_index(index, shape)
+    _check_listed_once(flat, numbers)
+    matrix = np.full(shape, request.absent, dtype=float)
+    matrix.flat[flat] = values
+
+    ap, user = (heading.row.texts[heading.columns[role]] for role in ("ap", "user"))
+    return Stored(
+        in_memory(matrix),
+        labels=dict(enumerate(labels)),
+        roles=dict(enumerate(roles)),
+        doubt=f"'{ap}' is taken for the AP and '{user}' for the user" * heading.is_hint,
+        notes=(f"a list of {len(flat)} links, {matrix.size - len(flat)} absent and so blocked",),
+        warnings=_gaps(labels[-1]) if request.holds_gains else (),
+        is_list=True,
+    )
+
+
+def natural_order(name: str) -> tuple[list[str | int], str]:
+    """UE2 comes before UE10."""
+    parts = re.split(r"([0-9]+)", name)
+    return [int(part) if at % 2 else part.casefold() for at, part in enumerate(parts)], name
+
+
+def _value_column(heading: Heading, request: Request) -> int | None:
+    """None for a mask that only lists its links."""
+    names = {
+        column: text
+        for column, text in heading.row.texts.items()
+        if column not in heading.columns.values()
+        and not (coordinate_of(text) or REMARK.fullmatch(text) or INDEX_HEADING.fullmatch(text))
+    }
+    if request.variable is not None:
+        chosen = [column for column, text in names.items() if text == request.variable]
+    elif not (names or request.holds_gains):
+        return None
+    else:
+        chosen = [column for column, text in names.items() if GAIN_NAME.search(text)] or [*names]
+    if len(chosen) != 1:
+        raise ValueError(
+            f"this is a list of links; choose the column of its values, among "
+            f"{', '.join(names.values()) or 'none'}, with {request.variable_option}"
+        )
+    return chosen[0]
+
+
+def _identifier(cells: list[str], number: int, column: int) -> str:
+    if not cells[column] or cells[column].lower() in ("nan", "#n/a"):
+        raise ValueError(f"row {number}, column {column + 1} names nothing")
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", cells[column])
+
+
+def _value(cells: list[str], number: int, column: int, request: Request) -> float:
+    if np.isnan(value := parse_number(cells[column], request)):
+        raise ValueError(
+            f"row {number}, column {column + 1} holds {cells[column][:40]!r}, which is not a "
+            "number; leave a blocked link out"
+        )
+    return value
+
+
+def _check_listed_once(flat: np.ndarray, numbers: Sequence[int]) -> None:
+    order = np.argsort(flat, kind="stable")
+    for at in np.flatnonzero(np.diff(flat[order]) == 0)[:1]:
+        raise ValueError(
+            f"rows {numbers[order[at]]} and {numbers[order[at + 1]]} list the same link; "
+            "if they are of different realizations, add a column called realization"
+        )
+
+
+def _gaps(users: Sequence[str]) -> tuple[str, ...]:
+    if not all(map(str.isdecimal, users)) or int(users[-1]) > 2 * len(users):
+        return ()
+    missing = sorted(set(range(1, int(users[-1]))) - set(map(int, users)))
+    return (f"no link names user {missing[0]}, so it is not in the network",) if missing else ()

@@ -1,0 +1,103 @@
+"""A table as a matrix or as a list of links."""
+
+import itertools
+import re
+
+import numpy as np
+
+from cellfree._limits import MAX_APS, MAX_FILE_VALUES, MAX_REALIZATIONS
+from cellfree._read.arrays import in_memory
+from cellfree._read.stored import Request, Stored
+from cellfree._read.tables.columns import Extras, find_extras
+from cellfree._read.tables.layout import Layout, LayoutFinder
+from cellfree._read.tables.links import Cells, list_heading, read_links
+from cellfree._read.tables.rows import COMPLEX, HEADER_ROWS, Row, parse_row
+from cellfree._read.tables.suspicion import check_is_no_list, check_is_not_garbled
+from cellfree._read.vocabulary import role_of_labels, role_of_name
+
+SUMMARY_LABEL = re.compile(r"(grand )?total:?|sum|mean|average|median|min|max", re.I)
+
+
+def read_table(numbered_cells: Cells, request: Request, *, spaced: bool = False) -> Stored:
+    rows: list[Row] = []
+    most_rows = HEADER_ROWS + (MAX_REALIZATIONS if request.has_named_axes else MAX_APS)
+    for number, cells in (remaining := iter(numbered_cells)):
+        if row := parse_row(number, cells, request):
+            above = rows[-1] if 0 < len(rows) < HEADER_ROWS else None
+            heading = above and list_heading(above, request)
+            # A title can have the words of such a header, but not the width of the rows too.
+            if (
+                heading
+                and len(row) <= len(heading.row)
+                and (row.numbers or not request.holds_gains)
+            ):
+                return read_links(heading, itertools.chain([(number, cells)], remaining), request)
+            rows.append(row)
+            if len(rows) > most_rows or len(rows) * len(cells) > 1.1 * MAX_FILE_VALUES:
+                raise ValueError(f"the table is beyond the limits at row {number:,}")
+    if not rows:
+        raise ValueError("the table is empty")
+    if request.variable is not None:
+        raise ValueError(f"this table has no variables; leave out {request.variable_option}")
+    if request.holds_gains and not request.has_named_axes:
+        check_is_no_list(rows)
+    extras = find_extras(rows, request)
+    if extras.names:
+        rows = [shorter for row in rows if (shorter := row.without(extras.names, request))]
+    return _as_stored(LayoutFinder(rows, request, spaced).find(), extras, request)
+
+
+def _as_stored(layout: Layout, extras: Extras, request: Request) -> Stored:
+    titles, header, body, is_labelled, first = layout
+    values = np.array([row.values[first:] for row in body])
+    if request.holds_gains:
+        for row in [*titles, *([header] if header and not request.demands_header else [])]:
+            check_is_not_garbled(row, values, is_labelled)
+    labels, corner = {}, ""
+    if is_labelled:
+        labels[0] = _row_labels(body, first - 1)
+        corner = header.texts.get(first - 1, "") if header and len(header) == len(body[0]) else ""
+    if extras.labels and all(map(str.isdigit, labels.get(0, ""))):
+        labels[0], corner = tuple(extras.labels[row.number] for row in body), extras.label_heading
+    if header:
+        labels[1] = _column_labels(header, values.shape[1])
+    roles = {axis: role for axis, names in labels.items() if (role := role_of_labels(names))}
+    doubt = ""
+    if not roles and (role := role_of_name(re.split(r"[/\\]", corner)[0])) and role != "ap":
+        roles, doubt = {0: role}, f"the heading '{corner}' says that rows are {role}s"
+
+    left_out = f"left out as no gains: {', '.join(extras.names.values())}"
+    found = {
+        f"{len(titles)} title row{'s' * (len(titles) > 1)} skipped": titles,
+        "header row": header,
+        "label column": is_labelled,
+        left_out: extras.names,
+    }
+    return Stored(
+        in_memory(values),
+        labels,
+        roles,
+        doubt,
+        notes=tuple(note for note, applies in found.items() if applies),
+        warnings=(f"columns {left_out}",) if extras.names and request.holds_gains else (),
+        row_numbers=[row.number for row in body],
+        column_numbers=[body[0].column_number(column) for column in range(first, len(body[0]))],
+    )
+
+
+def _row_labels(body: list[Row], column: int) -> tuple[str, ...]:
+    for row in body:
+        if COMPLEX.fullmatch(row.first_cell):
+            raise row.complaint(column)
+        if SUMMARY_LABEL.fullmatch(row.first_cell):
+            raise ValueError(f"row {row.number} ('{row.first_cell}') is a summary; remove it")
+    return tuple(row.label(column) for row in body)
+
+
+def _column_labels(header: Row, count: int) -> tuple[str, ...]:
+    if len(header) < count:
+        raise ValueError(f"row {header.number} names {len(header)} of {count} columns")
+    labels = tuple(header.label(column) for column in range(len(header) - count, len(header)))
+    if SUMMARY_LABEL.fullmatch(labels[-1]):
+        raise ValueError(f"column {len(header)} ('{labels[-1]}') is a summary; remove it")
+    return labels

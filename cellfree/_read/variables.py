@@ -1,0 +1,99 @@
+"""Choosing one variable of a file, and saying why the others were passed over."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from cellfree._read.arrays import Array
+from cellfree._read.stored import Request
+from cellfree._read.vocabulary import GAIN_NAME, POSITION_NAME
+
+# An array of numbers, or words for what a variable is instead.
+Contents = Mapping[str, Array | str]
+NESTED = re.compile(r"[./{]")
+MOST_LISTED = 30
+
+
+def pick_variable(contents: Contents, request: Request) -> tuple[str, Array, tuple[str, ...]]:
+    """The variable that was asked for, or else the only matrix; and any warning about that."""
+    contents = {name: _usable(name, item, request) for name, item in contents.items()}
+    arrays = {name: item for name, item in contents.items() if isinstance(item, Array)}
+    if request.variable is not None:
+        alike = [name for name in contents if _plain(name) == _plain(request.variable)]
+        for asked in sorted(alike, key=lambda name: name != request.variable):
+            if asked in arrays:
+                return asked, arrays[asked], ()
+        raise ValueError(
+            f"no numeric variable is called '{request.variable}'; the file has {_listed(contents)}"
+        )
+
+    for long_axes in (2, 1, 0):
+        if names := [name for name, array in arrays.items() if _long_axes(array) >= long_axes]:
+            break
+    else:
+        raise ValueError(f"the file holds no numeric array to use; it has {_listed(contents)}")
+    name = names[0] if len(names) == 1 else _likeliest(names)
+    if name is None:
+        others = {name: item for name, item in contents.items() if name not in names}
+        raise ValueError(
+            f"choose one of {_listed(contents, names)} with {request.variable_option}"
+            + (f"; passed over: {_listed(others)}" if others else "")
+        )
+    if request.holds_gains and _holds_positions(name, arrays[name]):
+        raise ValueError(
+            f"{_listed(contents, [name])} seems to hold coordinates, not gains; if it is gains, "
+            f"pass {request.variable_option} {name}. The file has {_listed(contents)}"
+        )
+    rivals = _listed(contents, [other for other in names if other != name])
+    is_sure = len(names) == 1 or GAIN_NAME.search(name)
+    warning = f"took {name} rather than {rivals}; {request.variable_option} settles it"
+    return name, arrays[name], () if is_sure else (warning,)
+
+
+def _usable(name: str, item: Array | str, request: Request) -> Array | str:
+    if isinstance(item, str):
+        return item
+    if 0 in item.shape:
+        return "empty"
+    if item.kind == "b" and request.holds_gains:
+        return f"{_size(item)}, true or false"
+    if request.variable is None and name in request.skip_variables:
+        return "named by another option"
+    return item
+
+
+def _likeliest(names: list[str]) -> str | None:
+    """The only matrix at the top level beats those in structs and groups, unless by name."""
+    top = [name for name in names if not NESTED.search(name)]
+    if len(top) != 1 or POSITION_NAME.search(top[0]):
+        return None
+    return top[0] if GAIN_NAME.search(top[0]) or not any(map(GAIN_NAME.search, names)) else None
+
+
+def _holds_positions(name: str, array: Array) -> bool:
+    is_named_so = POSITION_NAME.search(name) and not GAIN_NAME.search(name)
+    return bool(is_named_so and (array.kind == "c" or {2, 3} & set(array.shape)))
+
+
+def _long_axes(array: Array) -> int:
+    return sum(size > 1 for size in array.shape)
+
+
+def _plain(name: str) -> str:
+    return name.strip("/").replace("/", ".")
+
+
+def _size(array: Array) -> str:
+    return "x".join(map(str, array.shape)) or "1"
+
+
+def _listed(contents: Contents, names: Iterable[str] | None = None) -> str:
+    def described(item: Array | str) -> str:
+        if isinstance(item, str):
+            return item
+        return _size(item) + {0: ", a number", 1: ", a vector"}.get(_long_axes(item), "")
+
+    entries = [
+        f"{name} ({described(contents[name])})" for name in (contents if names is None else names)
+    ]
+    more = f" and {len(entries) - MOST_LISTED} more" * (len(entries) > MOST_LISTED)
+    return ", ".join(entries[:MOST_LISTED]) + more or "nothing"

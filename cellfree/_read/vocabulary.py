@@ -1,0 +1,52 @@
+"""What the names in people's files mean."""
+
+import re
+from collections.abc import Sequence
+
+_ID = r"s?([ _.-]?(id|index|idx|no\.?|nr|num|number|name|label))?"
+_WORDS = {
+    "realization": r"reali[sz]ation|setup|drop|snapshot|sample|trial|run",
+    "ap": r"ap|access[ _-]?point|bs|base[ _-]?station|[eg]node?b|[eg]nb|o?-?ru|rrh|trp|site|mast",
+    "user": r"user|usr|ue|ut|terminal|device",
+}
+# Ray tracers send from the APs, but in the uplink it is the users who do: these are only hints.
+_HINTS = {
+    "ap": r"tx|transmitter|sender|source|src|from|cell|row|[lmi]",
+    "user": r"rx|receiver|destination|dest|dst|target|to|col|column|[kj]",
+}
+_UNIT = r"([ _-]*[(\[]?(m|km|met(er|re)s?|deg(rees)?|°)[)\]]?)?"
+_OWNER = r"((ap|bs|ue|user|site|tx|rx|pos(ition)?|coord(inate)?|loc(ation)?)[ _.-]?)*"
+_COORDINATES = {
+    "x": r"x|east(ing)?",
+    "y": r"y|north(ing)?",
+    "z": r"z|h|height|alt(itude)?|elevation",
+    "latitude": r"lat(itude)?",
+    "longitude": r"lon(g(itude)?)?|lng",
+}
+REMARK = re.compile(r"(remark|comment|note|description|info|status|address|type)s?", re.I)
+GAIN_NAME = re.compile(r"gain|beta|loss|fading|lsf|atten|(?<![a-z])(pl|value)(?![a-z])", re.I)
+POSITION_NAME = re.compile(r"(?<![a-z])(xyz?|pos|locs?)(?![a-z])|position|coord|location", re.I)
+
+
+def role_of_name(name: str, *, hints: bool = False) -> str | None:
+    """Whether a dimension or a column of identifiers counts realizations, APs or users."""
+    for role, words in (_HINTS if hints else _WORDS).items():
+        if re.fullmatch(f"({words}){_ID}", name.strip(), re.I):
+            return role
+    return None
+
+
+def role_of_labels(labels: Sequence[str]) -> str | None:
+    """What labels such as AP0, AP1... or "user a", "user b"... all name."""
+    for role, words in _WORDS.items():
+        pattern = re.compile(rf"({words})([ _.#-]*\d+|[ _.#-]+\w+)", re.I)
+        if all(pattern.fullmatch(label) for label in labels):
+            return role
+    return None
+
+
+def coordinate_of(heading: str) -> str | None:
+    for name, words in _COORDINATES.items():
+        if re.fullmatch(f"{_OWNER}({words})([ _.-]?(pos|coord)\\w*)?{_UNIT}", heading, re.I):
+            return name
+    return None
