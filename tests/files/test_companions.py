@@ -95,3 +95,10 @@ def test_labels_that_disagree_are_an_error(command, flag, table):
     result, told = command(f"g.csv {flag} other.csv")
     assert result is None
     assert "only here, 'z'; only there, 'c'" in told
+
+
+def test_a_mask_of_names_alone(command, here):
+    (here / "m.txt").write_text("user\tap\n" + "".join(f"{user}\tmast 3\n" for user in USERS))
+    serving = np.zeros(GAIN.shape)
+    serving[3] = 1
+    assert_allclose(command("g.csv --serving m.txt").result["power_w"], expected(serving=serving))

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from cellfree._limits import MAX_TEXT_BYTES
 from cellfree._read.stored import Request, Stored
+from cellfree._read.tables.links import list_heading
 from cellfree._read.tables.rows import RUN_OF_NUMBERS, parse_row
 from cellfree._read.tables.table import read_table
 from cellfree._text import LEGACY_ENCODING, decode
@@ -79,6 +80,11 @@ def _find_delimiter(lines: list[str], request: Request) -> str:
     candidates = [sign for sign in DELIMITERS if sign in signs]
     if request.decimal == "," and "," in candidates and not any('"' in line for line in body):
         candidates.remove(",")
+    # A mask can be a list of names with no number at all.
+    for sign in () if request.holds_gains else candidates:
+        row = parse_row(0, lines[0].replace('"', "").split(sign), request)
+        if row and list_heading(row, request):
+            return sign
     delimiter = max(candidates, key=fit, default="\t")
     if delimiter == "," and request.decimal is None and request.holds_gains:
         _check_commas_separate(lines)

@@ -42,7 +42,9 @@ def find_extras(rows: list[Row], request: Request) -> Extras:
     labelling = []
     for column in sorted({*with_words, *headings} - columns):
         heading = headings.get(column, "")
-        if column > left and _is_remark(column, heading, body, column in with_words):
+        if (column > left or _is_sparse_remark(column, heading, body)) and _is_remark(
+            column, heading, body, column in with_words
+        ):
             columns.add(column)
             labelling += [column] * _names_every_row(column, body)
         elif column == width - 1 > left + 1 and _is_index(column, heading, body):
@@ -92,6 +94,11 @@ def _is_remark(column: int, heading: str, body: list[Row], has_words: bool) -> b
     # A damaged column of values must stay, and be refused.
     cells = [row.label(column) for row in body if column < len(row)]
     return not any(LOOKS_NUMERIC.match(cell) or "inf" in cell.lower()[:4] for cell in cells)
+
+
+def _is_sparse_remark(column: int, heading: str, body: list[Row]) -> bool:
+    """Even in the first column, where labels usually are."""
+    return bool(REMARK.fullmatch(heading)) and not _names_every_row(column, body)
 
 
 def _names_every_row(column: int, body: list[Row]) -> bool:

@@ -27,7 +27,7 @@ class Heading(NamedTuple):
 
 def list_heading(row: Row, request: Request) -> Heading | None:
     """Whether this row is the header of a list."""
-    if row.numbers or request.forbids_header or row.words < 2 + request.holds_gains:
+    if row.numbers or request.forbids_header:
         return None
     columns: dict[str, int] = {}
     is_hint = True
@@ -38,7 +38,7 @@ def list_heading(row: Row, request: Request) -> Heading | None:
                 is_hint &= hints or role == "realization"
     # Users that are called by letters are no list, even with an i and a j among them.
     letters = [text for text in row.texts.values() if len(text) == 1 and not coordinate_of(text)]
-    is_lettered = is_hint and len(letters) > 2
+    is_lettered = is_hint and (len(letters) > 2 or len(letters) == row.words)
     if is_lettered or not {"ap", "user"} <= columns.keys():
         return None
     return Heading(row, columns, is_hint)

@@ -20,11 +20,10 @@ SUMMARY_LABEL = re.compile(r"(grand )?total:?|sum|mean|average|median|min|max", 
 
 def read_table(numbered_cells: Cells, request: Request, *, spaced: bool = False) -> Stored:
     rows: list[Row] = []
+    heading = None
     most_rows = HEADER_ROWS + (MAX_REALIZATIONS if request.has_named_axes else MAX_APS)
     for number, cells in (remaining := iter(numbered_cells)):
         if row := parse_row(number, cells, request):
-            above = rows[-1] if 0 < len(rows) < HEADER_ROWS else None
-            heading = above and list_heading(above, request)
             # A title can have the words of such a header, but not the width of the rows too.
             if (
                 heading
@@ -33,6 +32,7 @@ def read_table(numbered_cells: Cells, request: Request, *, spaced: bool = False)
             ):
                 return read_links(heading, itertools.chain([(number, cells)], remaining), request)
             rows.append(row)
+            heading = None if row.numbers else list_heading(row, request) or heading
             if len(rows) > most_rows or len(rows) * len(cells) > 1.1 * MAX_FILE_VALUES:
                 raise ValueError(f"the table is beyond the limits at row {number:,}")
     if not rows:
