@@ -10,7 +10,7 @@ from pathlib import Path
 from cellfree._limits import MAX_TEXT_BYTES
 from cellfree._read.stored import Request, Stored
 from cellfree._read.tables.links import list_heading
-from cellfree._read.tables.rows import RUN_OF_NUMBERS, parse_row
+from cellfree._read.tables.rows import NUMBER, RUN_OF_NUMBERS, parse_row
 from cellfree._read.tables.table import read_table
 from cellfree._text import LEGACY_ENCODING, decode
 
@@ -73,6 +73,12 @@ def _find_delimiter(lines: list[str], request: Request) -> str:
             return 0
         # Several numbers with spaces between them are no label: the spaces separate too.
         if any(" " in row[0].strip() and RUN_OF_NUMBERS.fullmatch(row[0].strip()) for row in rows):
+            return 0
+        # Nor is "80.5,90.5,AP", which a space cuts from a name on the right.
+        firsts = [row[0] for row in rows[-len(body) :] if not NUMBER.fullmatch(row[0])]
+        if delimiter == " " and any(re.search(r"\d[,;|].", cell) for cell in firsts):
+            return 0
+        if delimiter == " " and all(re.search(r"\t[^\W\d][^\t]* ", line) for line in body):
             return 0
         return statistics.mean(_share_of_values(row[1:], request) for row in rows[-len(body) :])
 
