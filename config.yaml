@@ -7,8 +7,8 @@ batch_size: 300 # realizations per job; results do not depend on it
 system:
   antennas: 1 # per AP
   propagation: three-slope # or three-slope-correlated, urban-micro
-  area_side_m: 1000
-  wrap_around: true
+  # area_side_m: 1000 # these two are the defaults for random positions, but not for given ones
+  # wrap_around: true
   shadowing_db: null # null is the model's own: 8 dB, or 4 dB for urban-micro
   carrier_hz: 1900e6 # these three set the three-slope loss
   ap_height_m: 15
@@ -23,6 +23,8 @@ system:
   max_power_w: 0.2
   split_power: true # the cap is max_power_w / antennas, as in the paper's problem
   serving_aps: null # null is all; N is each user's N strongest
+  combining: mr # or local-mmse, centralized-mmse
+  angular_spread_deg: null # null is uncorrelated antennas
 
 # A scenario can override these too.
 solver:
@@ -82,23 +84,26 @@ experiments:
   validation:
     optional: true
     figure: validation
-    caption: Link-level simulation, with 95% confidence intervals, against the closed form.
+    caption: Link-level simulation, with 95% confidence intervals, against the computed SE.
     methods: [full-power]
     realizations: 2
     scenarios:
       - {label: own pilots, aps: 30, users: 10, pilot_length: 10, simulated_blocks: 10000}
-      - label: shared pilots, 4 antennas
-        aps: 30
-        users: 10
-        antennas: 4
-        pilot_length: 4
-        simulated_blocks: 10000
       - label: non-orthogonal pilots, 2 antennas
         aps: 30
         users: 10
         antennas: 2
         pilot_length: 6
         pilot_assignment: non-orthogonal
+        simulated_blocks: 10000
+      - label: shared pilots
+        aps: 30
+        users: 10
+        antennas: 4
+        pilot_length: 4
+        combining: [mr, local-mmse, centralized-mmse]
+        angular_spread_deg: [null, 15]
+        fading_blocks: 10000
         simulated_blocks: 10000
 
   smoothing:
@@ -163,3 +168,71 @@ experiments:
       - {aps: 2000, users: 100}
       - {aps: 5000, users: 250}
       - {aps: 10000, users: 500}
+
+  # The running example of Demir, Björnson and Sanguinetti's "Foundations of User-Centric
+  # Cell-Free Massive MIMO".
+
+  combining:
+    optional: true
+    figure: cdf
+    caption: >-
+      Three receivers at full power and at the max-min optimum: 100 APs × 4 antennas, 40 users,
+      dynamic cooperation clusters and a 15° angular spread.
+    methods: [exact, full-power]
+    realizations: 20
+    batch_size: 10
+    scenarios:
+      - &textbook
+        aps: 100
+        users: 40
+        antennas: 4
+        propagation: urban-micro
+        noise_figure_db: 7
+        pilot_length: 10
+        pilot_assignment: greedy
+        max_power_w: 0.1
+        pilot_power_w: 0.1
+        split_power: false
+        serving_rule: dcc
+        combining: [mr, local-mmse, centralized-mmse]
+        angular_spread_deg: 15
+        fading_blocks: 200
+
+  correlation:
+    optional: true
+    figure: sweep
+    x: angular_spread_deg
+    caption: The same networks against the angular spread, with 95% confidence bands.
+    methods: [exact]
+    realizations: 10
+    scenarios:
+      - {<<: *textbook, angular_spread_deg: [2, 5, 10, 20, 40], fading_blocks: 100}
+
+  antennas-mmse:
+    optional: true
+    figure: comparison
+    caption: >-
+      2,500 uncorrelated antennas spread in two ways, in the paper's setting with the cap
+      undivided and in the textbook's; bars are 95% confidence intervals.
+    methods: [exact]
+    realizations: 30
+    scenarios:
+      - &paper
+        label: paper, 500 × 5
+        aps: 500
+        users: 50
+        antennas: 5
+        split_power: false
+        combining: [local-mmse, centralized-mmse]
+        fading_blocks: 20
+      - {<<: *paper, label: "paper, 250 × 10", aps: 250, antennas: 10}
+      - &textbook-uncorrelated
+        <<: *textbook
+        label: textbook, 500 × 5
+        aps: 500
+        antennas: 5
+        serving_rule: null
+        combining: [local-mmse, centralized-mmse]
+        angular_spread_deg: null
+        fading_blocks: 20
+      - {<<: *textbook-uncorrelated, label: "textbook, 250 × 10", aps: 250, antennas: 10}

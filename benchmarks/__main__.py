@@ -1,4 +1,4 @@
-"""Usage: python -m benchmarks [solvers] [breakdown] [receivers] [studies]"""
+"""Usage: python -m benchmarks [solvers] [combining] [breakdown] [receivers] [studies]"""
 
 import importlib
 import os
@@ -7,7 +7,7 @@ import re
 import sys
 from pathlib import Path
 
-PARTS = ("solvers", "breakdown", "receivers", "studies")
+PARTS = ("solvers", "combining", "breakdown", "receivers", "studies")
 
 
 def describe_machine() -> str:

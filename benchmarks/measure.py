@@ -4,18 +4,20 @@ import statistics
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
+Result = TypeVar("Result")
 Work = Callable[[], object]
 TARGET_COLUMNS = ("work", "measured", "yardstick", "ratio", "target", "accuracy")
 
 
+def timed(work: Callable[[], Result]) -> tuple[Result, float]:
+    started = time.perf_counter()
+    return work(), time.perf_counter() - started
+
+
 def seconds(work: Work, repeats: int = 1) -> float:
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return statistics.median(times)
+    return statistics.median(timed(work)[1] for _ in range(repeats))
 
 
 def peak_bytes(work: Work) -> int:

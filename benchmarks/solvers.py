@@ -1,5 +1,6 @@
 """From a gain matrix to a solution: against `gp`, against one matrix product, and over size."""
 
+import dataclasses
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
@@ -26,7 +27,7 @@ Row = tuple[str, ...]
 
 
 def solve_from_gain(drawn: cellfree.Network, method: str = "exact") -> cellfree.Solution:
-    return cellfree.solve(cellfree.Network(drawn.gain, pilots=drawn.pilots), method)
+    return cellfree.solve(dataclasses.replace(drawn, ap_xy_m=None, user_xy_m=None), method)
 
 
 def against_gp(aps: int, users: int, targets: dict[str, int]) -> Iterator[Row]:

@@ -18,10 +18,11 @@ if TYPE_CHECKING:
     from cellfree._solvers.alternate import solve as solve
     from cellfree._solvers.solution import ConvergenceWarning as ConvergenceWarning
     from cellfree._solvers.solution import Solution as Solution
-    from cellfree._system_model.gains import strongest_aps as strongest_aps
+    from cellfree._system_model.clusters import strongest_aps as strongest_aps
     from cellfree._system_model.network import Network as Network
     from cellfree._system_model.noise import thermal_noise_w as thermal_noise_w
     from cellfree._system_model.pilots import assign_pilots as assign_pilots
+    from cellfree._system_model.random_network import place_network as place_network
     from cellfree._system_model.random_network import random_network as random_network
     from cellfree._warnings import InputWarning as InputWarning
 
@@ -35,12 +36,13 @@ _HOMES = {
     "Solution": "_solvers.solution",
     "assign_pilots": "_system_model.pilots",
     "open_results": "_results",
+    "place_network": "_system_model.random_network",
     "random_network": "_system_model.random_network",
     "read_gains": "_read.gains",
     "simulate": "_simulator.simulation",
     "sinr": "_receivers.choice",
     "solve": "_solvers.alternate",
-    "strongest_aps": "_system_model.gains",
+    "strongest_aps": "_system_model.clusters",
     "thermal_noise_w": "_system_model.noise",
 }
 

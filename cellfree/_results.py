@@ -25,6 +25,8 @@ VARIABLES = {
     "min_se": Variable(None, SE_UNIT, "lowest spectral efficiency of any user"),
     "sinr_upper_bound": Variable(None, "1", "proven upper bound on the optimal min SINR"),
     "se_upper_bound": Variable(None, SE_UNIT, "proven upper bound on the optimal min SE"),
+    "bound_is_sampled": Variable(None, "1", "whether those hold for the sampled fading only"),
+    "min_se_error": Variable(None, SE_UNIT, "standard error of the min SE from that sampling"),
     "converged": Variable(None, "1", "whether the method met its stopping rule"),
     "rounds": Variable(None, "1", "rounds of a power step and a receiver step"),
     "seconds": Variable(None, "s", "time from the gain matrix to the solution"),

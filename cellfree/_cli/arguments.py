@@ -45,7 +45,7 @@ def build_parser() -> argparse.ArgumentParser:
     about = "Find the powers that maximise the lowest spectral efficiency (SE) in a network."
     solve = commands.add_parser(
         "solve",
-        usage="%(prog)s FILE [options]",
+        usage="%(prog)s [FILE] [options]",
         help=about,
         description=about,
         epilog=SOLVE_EXAMPLES,

@@ -4,7 +4,10 @@ import numpy as np
 
 from cellfree._decibels import to_db
 from cellfree._problem.scenario import Scenario
-from cellfree._system_model.network import Network
+from cellfree._receivers.choice import RECEIVERS
+from cellfree._settings.declared import DEFAULT
+from cellfree._settings.setting import Settings
+from cellfree._system_model.network import Network, is_correlated
 from cellfree._system_model.rules import pilot_rule_in_words
 
 
@@ -22,8 +25,9 @@ def assumptions(scenario: Scenario, network: Network, realizations: int) -> dict
 def _radio(network: Network) -> list[str]:
     cap_mw = np.unique(network.power_cap_w * 1000)
     cap = f"{cap_mw[0]:.4g}" + (f" to {cap_mw[-1]:.4g}" if len(cap_mw) > 1 else "")
+    kind = "correlated " * is_correlated(network)
     facts = [
-        f"{network.antennas} antenna{'s' * (network.antennas > 1)} per AP",
+        f"{network.antennas} {kind}antenna{'s' * (network.antennas > 1)} per AP",
         f"cap {cap} mW",
         f"pilots {network.pilot_power_w * 1000:.4g} mW",
         f"noise {to_db(network.noise_power_w * 1000):.1f} dBm",
@@ -39,3 +43,9 @@ def _pilot_origin(scenario: Scenario) -> str:
         origin = settings["pilots_variable"] or scenario.files["pilots"]
         return f"from {origin} ({stored.note})"
     return pilot_rule_in_words(settings)
+
+
+def method_in_words(method: str, settings: Settings) -> str:
+    receiver = settings["combining"]
+    weights = [f"{settings['weights']} weights"] * RECEIVERS[receiver].has_weights
+    return ", ".join([method, *[receiver] * (receiver != DEFAULT["combining"]), *weights])

@@ -11,11 +11,9 @@ from cellfree._settings.setting import Group, Setting
 from cellfree._settings.values import PerUser, Truth
 
 GROUPS = {
-    Group.READING: [
-        *(name for name in names(Group.READING) if name != "gain_file"),
-        "aps",
-        "users",
-    ],
+    Group.READING: [name for name in names(Group.READING) if name != "gain_file"],
+    Group.POSITIONS: names(Group.POSITIONS),
+    Group.DEPLOYMENT: [*names(Group.DEPLOYMENT), "realizations"],
     Group.NETWORK: [*names(Group.NETWORK), "seed"],
     Group.NOISE: names(Group.NOISE),
     Group.DBM: names(Group.DBM),
@@ -28,8 +26,10 @@ GROUPS = {
 def add_setting_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "gain_file",
+        nargs="?",
         metavar="FILE",
-        help="gains, a row per AP and a column per user: .csv .txt .xlsx .npy .npz .mat .nc .h5",
+        help="gains, a row per AP and a column per user: .csv .txt .xlsx .npy .npz .mat .nc .h5. "
+        "Without it they are drawn, for given positions or for --aps and --users",
     )
     for group, members in GROUPS.items():
         section = parser.add_argument_group(group.title)

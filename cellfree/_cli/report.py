@@ -1,5 +1,6 @@
 """What `cellfree solve` prints."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,15 +12,34 @@ from cellfree._write.solutions import Solved
 SPREAD = {"lowest": 0, "5%": 0.05, "median": 0.5, "95%": 0.95, "highest": 1}
 
 
-def as_object(solved: Solved) -> dict[str, Any]:
+def as_json(solved: Solved) -> str:
     arrays = {name: array for name, array in solved.as_given().items() if name != "weights"}
     pilots = arrays["pilots"]
     if np.iscomplexobj(pilots):
         arrays["pilots"] = np.stack([pilots.real, pilots.imag], axis=-1)
-    labels = {"user_labels": solved.user_labels, "ap_labels": solved.ap_labels}
-    return (
-        {name: array.tolist() for name, array in arrays.items()} | labels | {"about": solved.about}
-    )
+    # JSON has no word for infinity, but its readers take this number for it.
+    texts = {
+        name: json.dumps(a.tolist()).replace("Infinity", "1e999") for name, a in arrays.items()
+    }
+    words = {
+        "user_labels": solved.user_labels,
+        "ap_labels": solved.ap_labels,
+        "about": solved.about,
+    }
+    texts |= {name: json.dumps(value) for name, value in words.items()}
+    return "{" + ", ".join(f'"{name}": {text}' for name, text in texts.items()) + "}"
+
+
+def bound_in_words(values: Mapping[str, Any]) -> dict[str, str]:
+    """What is proven, and what was sampled."""
+    words = {"bound": "proven"}
+    if np.isinf(values["sinr_upper_bound"]).any():
+        words["bound"] = "none is proven for this receiver, so the optimum may be higher"
+    elif values["bound_is_sampled"].any():
+        words["bound"] = "proven for the sampled fading blocks only"
+    if (error := values["min_se_error"].max()) > 0:
+        words["sampling"] = f"the min SE has a standard error of {error:.2g} bit/s/Hz"
+    return words
 
 
 def as_text(solved: Solved) -> str:
@@ -27,14 +47,15 @@ def as_text(solved: Solved) -> str:
     count = len(values["min_se"])
     min_se, full_power = values["min_se"].mean(), values["full_power_se"].min(axis=1).mean()
     failed = np.count_nonzero(~values["converged"])
+    gap = values["gap"].max()
     facts = {
         "min SE" if count == 1 else "mean min SE": (
             f"{min_se:#.5g} bit/s/Hz, {min_se / full_power:#.3g} x the {full_power:#.4g} "
             "of full power"
         ),
-        "proven gap": f"{values['gap'].max():.2g}, relative to the min SINR",
+        **({"proven gap": f"{gap:.2g}, relative to the min SINR"} if gap < np.inf else {}),
         **({"NOT CONVERGED": f"{failed} of {count}"} if failed else {}),
-        **solved.about,
+        **{name: fact for name, fact in solved.about.items() if fact != "proven"},
     }
     width = max(map(len, facts))
     table = _user_table(solved) if count == 1 else _spread_table(values)

@@ -1,6 +1,5 @@
 """`cellfree solve`."""
 
-import json
 import sys
 import warnings
 from argparse import Namespace
@@ -11,11 +10,11 @@ import numpy as np
 from tqdm import tqdm
 
 from cellfree._cli import report
-from cellfree._cli.assumptions import assumptions
+from cellfree._cli.assumptions import assumptions, method_in_words
 from cellfree._cli.flags import given_settings
 from cellfree._problem.problem import Drop, Outcome
 from cellfree._problem.records import Record
-from cellfree._problem.scenario import Scenario, ignored_by_methods
+from cellfree._problem.scenario import Scenario, ignored_by_solves
 from cellfree._receivers.choice import sinr
 from cellfree._settings.declared import DEFAULT, SETTINGS
 from cellfree._write.solutions import WRITERS, Solved
@@ -28,20 +27,24 @@ def run(arguments: Namespace) -> None:
     _check_destination(arguments, "plot", PLOT_FORMATS)
     given = given_settings(arguments)
     method = given.pop("methods", DEFAULT["methods"])
+    asked = given.pop("realizations", None)
     scenario = Scenario(given)
     source, settings = scenario.source, scenario.settings
-    count = source.frame.realizations or 1
+    count = asked or source.frame.realizations or 1
     scenario.check_realizations(count)
-    for message in (*scenario.warnings, *ignored_by_methods(given, [method])):
+    for message in (*scenario.warnings, *ignored_by_solves(given, [method], [scenario])):
         _tell(f"warning: {message}")
     first = scenario.problem.network(next(_drops(scenario, 1)))
     about = assumptions(scenario, first, count)
+    variables = _solve_all(scenario, count, method, keeps_weights=bool(arguments.output))
     solved = Solved(
-        variables=_solve_all(scenario, count, method, keeps_weights=bool(arguments.output)),
+        variables=variables,
         ap_labels=source.frame.ap_labels,
-        user_labels=source.user_labels,
-        has_realizations=source.has_realizations,
-        about=about | {"method": f"{method}, {settings['weights']} weights"},
+        user_labels=source.frame.network_user_labels,
+        has_realizations=source.frame.has_realizations or count > 1,
+        about=report.bound_in_words(variables)
+        | about
+        | {"method": method_in_words(method, settings)},
     )
     if arguments.output:
         WRITERS[arguments.output.suffix.lower()](arguments.output, solved)
@@ -49,7 +52,7 @@ def run(arguments: Namespace) -> None:
         from cellfree._plots.users import plot_users
 
         plot_users(arguments.plot, solved.variables, solved.user_names)
-    print(json.dumps(report.as_object(solved)) if arguments.json else report.as_text(solved))
+    print(report.as_json(solved) if arguments.json else report.as_text(solved))
 
 
 def _solve_all(

@@ -1,14 +1,14 @@
 """A scenario's way from gains to networks and solutions."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from cellfree._arrays import Floats
 from cellfree._problem.records import Record, simulation_record, solution_record
+from cellfree._problem.sources import Source
 from cellfree._read.companions import Companion, companion_files, each_realization, open_companions
-from cellfree._read.frame import Frame
 from cellfree._settings.declared import DEFAULT, names, pick
 from cellfree._settings.setting import Group, Settings
 from cellfree._simulator.simulation import simulate
@@ -18,6 +18,7 @@ from cellfree._solvers.solution import Solution
 from cellfree._system_model.network import Network
 from cellfree._system_model.noise import noise_of
 from cellfree._system_model.rules import network_by_rules
+from cellfree._system_model.sites import Sites
 
 
 class Outcome(NamedTuple):
@@ -33,18 +34,16 @@ class Drop(NamedTuple):
 
     realization: int
     gain: Floats
+    sites: Sites | None
     stored: dict[str, Any]
     """Arguments of `Network` from the files beside the gains."""
 
 
 class Problem:
-    """It takes the settings of a `Scenario`, or only those that `recipe` lists.
+    """It takes the settings of a `Scenario`, or only those that `recipe` lists."""
 
-    `frame` is called only if there are files beside the gains.
-    """
-
-    def __init__(self, settings: Settings, frame: Callable[[], Frame]) -> None:
-        self.settings, self._frame = {**DEFAULT, **settings}, frame
+    def __init__(self, settings: Settings, source: Source) -> None:
+        self.settings, self._source = {**DEFAULT, **settings}, source
 
     def recipe(self, method: str) -> dict[str, Any]:
         """All that this method's records depend on besides the gains, and nothing else."""
@@ -58,20 +57,24 @@ class Problem:
     @cached_property
     def companions(self) -> dict[str, Companion]:
         is_needed = companion_files(self.settings)
-        return open_companions(self.settings, self._frame()) if is_needed else {}
+        return open_companions(self.settings, self._source.frame) if is_needed else {}
 
     def drops(self, span: range, gains: Iterable[Floats]) -> Iterator[Drop]:
         stored = {kind: each_realization(file, span) for kind, file in self.companions.items()}
         for realization, gain in zip(span, gains, strict=True):
-            yield Drop(realization, gain, {kind: next(each) for kind, each in stored.items()})
+            sites = self._source.sites(realization)
+            yield Drop(
+                realization, gain, sites, {kind: next(each) for kind, each in stored.items()}
+            )
 
     def briefly(self) -> "Problem":
-        """The same problem, cut down to one round and no simulation."""
-        return Problem(self.settings | {"max_rounds": 1, "simulated_blocks": None}, self._frame)
+        """The same problem, cut down to one round, a tiny sample and no simulation."""
+        cuts = {"max_rounds": 1, "fading_blocks": 2, "simulated_blocks": None}
+        return Problem(self.settings | cuts, self._source)
 
     def network(self, drop: Drop) -> Network:
         arguments = self._network_settings | drop.stored
-        return network_by_rules(drop.gain, realization=drop.realization, **arguments)
+        return network_by_rules(drop.gain, drop.sites, realization=drop.realization, **arguments)
 
     def solve(self, drop: Drop, method: str) -> Outcome:
         options = pick(self.settings, "weights", "max_rounds") | self._options(method)

@@ -19,6 +19,8 @@ def solution_record(network: Network, solution: Solution) -> Record:
         "se_upper_bound": network.spectral_efficiency(solution.sinr_upper_bound),
         "converged": solution.converged,
         "rounds": len(solution.history) - 1,
+        "bound_is_sampled": solution.bound_kind == "sampled",
+        "min_se_error": solution.min_se_error,
     }
 
 

@@ -4,22 +4,30 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+from cellfree._problem.layout import position_files
 from cellfree._problem.problem import Problem
 from cellfree._problem.sources import Source, open_source, source_recipe
-from cellfree._read.companions import companion_files, each_realization
+from cellfree._read.companions import companion_files, each_realization, implied_companions
 from cellfree._read.per_user import per_user
 from cellfree._read.plausibility import too_weak
+from cellfree._receivers.choice import RECEIVERS, check_scheme
 from cellfree._settings.dbm import watts_of
 from cellfree._settings.declared import DEFAULT, SETTINGS, names, pick, section
 from cellfree._settings.ignored import ignored_by
 from cellfree._settings.setting import Group, Settings
 from cellfree._settings.values import PerUser
 from cellfree._solvers.power import METHODS
+from cellfree._system_model.deployment import PLACED_DEFAULTS
 from cellfree._system_model.estimation import limiting_power_w
 from cellfree._system_model.network import check_frame
 from cellfree._system_model.noise import ignored_by_noise, noise_of
-from cellfree._system_model.pilots import checked_pilots, length_of
-from cellfree._system_model.rules import check_no_rivals
+from cellfree._system_model.pilots import checked_pilots, length_of, pilot_groups
+from cellfree._system_model.rules import (
+    check_rules,
+    has_correlation,
+    has_orthogonal_pilots,
+    ignored_by_rules,
+)
 
 SCENARIO_SETTINGS = section("system", "solver", "scenario")
 PER_USER = [name for name in SCENARIO_SETTINGS if isinstance(SETTINGS[name].kind, PerUser)]
@@ -30,26 +38,41 @@ class Scenario:
 
     def __init__(self, given: Settings, opened: dict[str, Source] | None = None) -> None:
         settings = pick(DEFAULT, "seed", *SCENARIO_SETTINGS) | dict(given)
+        if position_files(settings):
+            settings |= PLACED_DEFAULTS | dict(given)
+        settings |= implied_companions(settings)
         settings |= watts_of(given, set(given) - set(PER_USER))
         self.source_recipe = source_recipe(settings)
         opened, key = {} if opened is None else opened, json.dumps(self.source_recipe)
         if key not in opened:
             opened[key] = open_source(self.source_recipe)
         self.source = source = opened[key]
-        settings |= {"aps": source.frame.aps, "users": source.users}
+        settings |= {"aps": source.frame.aps, "users": source.frame.network_users}
         settings |= {name: self._per_user(name, settings[name]) for name in PER_USER}
         settings |= watts_of(pick(settings, *given), PER_USER)
 
-        self.problem = Problem(settings, lambda: source.frame)
+        self.problem = Problem(settings, source)
         self.settings = self.problem.settings
         self.files = companion_files(settings)
-        check_no_rivals(settings, list(self.files))
-        self._check_companions(given.get("pilot_length"))
+        check_rules(settings, list(self.files), source.has_sites)
+        self._check_companions(given)
+        check_scheme(
+            settings["combining"], settings["weights"] == "equal", self.has_orthogonal_pilots
+        )
         check_frame(self.settings["pilot_length"], settings["coherence_length"])
         self.warnings = self._warnings()
 
+    @property
+    def is_sampled(self) -> bool:
+        return RECEIVERS[self.settings["combining"]].is_sampled[has_correlation(self.settings)]
+
     def check_realizations(self, count: int) -> None:
-        count = self.source.frame.realizations or count
+        if count > (stored := self.source.frame.realizations or count):
+            raise ValueError(
+                f"realizations = {count}: must be at most {stored}, "
+                f"which is what {self.source.files[0]} holds"
+            )
+        count = stored
         for kind, file in self.problem.companions.items():
             if file.realizations not in (1, count):
                 raise ValueError(
@@ -63,19 +86,30 @@ class Scenario:
                 return SETTINGS[name].parse(per_user(given, self.source.frame))
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
-        if isinstance(given, list) and len(given) != (users := self.source.users):
+        if isinstance(given, list) and len(given) != (users := self.source.frame.network_users):
             raise ValueError(
                 f"{name} must be one number or {users}; it lists {len(given)} "
                 f"{'caps' if SETTINGS[name].unit in ('W', 'dBm') else 'values'} for {users} users"
             )
         return given
 
-    def _check_companions(self, given_length: int | None) -> None:
+    def _check_companions(self, given: Settings) -> None:
+        """Read them through, and take from them the sizes that were not given."""
+        settings = self.settings
+        self.has_orthogonal_pilots = has_orthogonal_pilots(settings)
         for kind, file in self.problem.companions.items():
             for values in each_realization(file, range(file.realizations)):
                 if kind == "pilots":
-                    self.settings["pilot_length"] = length = length_of(values, given_length)
-                    checked_pilots(values, self.source.users, length)
+                    settings["pilot_length"] = length_of(values, given.get("pilot_length"))
+                    pilots = checked_pilots(values, settings["users"], settings["pilot_length"])
+                    self.has_orthogonal_pilots &= pilot_groups(pilots) is not None
+                if kind == "correlation":
+                    settings["antennas"] = given.get("antennas", size := values.shape[-1])
+                    if settings["antennas"] != size:
+                        raise ValueError(
+                            f"{self.files[kind]} has matrices of {size} antennas, "
+                            f"but antennas is {settings['antennas']}"
+                        )
 
     def _warnings(self) -> list[str]:
         settings, source = self.settings, self.source
@@ -90,6 +124,7 @@ class Scenario:
             *source.warnings(settings),
             *beside,
             *ignored_by_noise(settings),
+            *ignored_by_rules(settings),
             *weak,
             *self._swap_hint(),
         ]
@@ -97,7 +132,7 @@ class Scenario:
     def _swap_hint(self) -> list[str]:
         settings, frame = self.settings, self.source.frame
         users, antennas = settings["users"], settings["aps"] * settings["antennas"]
-        if users <= antennas or not self.source.files or frame.has_named_axes:
+        if users <= antennas or not self.source.unit or frame.has_named_axes:
             return []
         return [
             f"{users} users outnumber the {antennas} AP antennas; if rows and columns are swapped, "
@@ -106,7 +141,16 @@ class Scenario:
         ]
 
 
-def ignored_by_methods(given: Settings, methods: Sequence[str]) -> list[str]:
+def ignored_by_solves(
+    given: Settings, methods: Sequence[str], scenarios: Sequence[Scenario]
+) -> list[str]:
+    """Warnings for what none of these methods reads in any of these scenarios."""
     read = {name for method in methods for name in METHODS[method].reads}
-    unread = {name: given[name] for name in names(Group.OPTIONS) if name in given.keys() - read}
-    return ignored_by(f"method {' or '.join(methods)}", unread)
+    options = [name for name in names(Group.OPTIONS) if name in given.keys() - read]
+    sampling = [name for name in given if name.startswith("fading_")]
+    if any(scenario.is_sampled for scenario in scenarios):
+        sampling = []
+    return [
+        *ignored_by(f"method {' or '.join(methods)}", pick(given, *options)),
+        *ignored_by("a receiver that samples nothing", pick(given, *sampling)),
+    ]

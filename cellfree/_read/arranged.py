@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cellfree._limits import MAX_FILE_VALUES, MAX_REALIZATIONS, check_network_size
-from cellfree._read.axes import ROLES, Axes
+from cellfree._read.axes import MATRIX_ROLES, ROLES, Axes
 from cellfree._read.stored import Labels, Stored
 
 VALUES_AT_ONCE = 2**20
@@ -18,8 +18,8 @@ VALUES_AT_ONCE = 2**20
 class Arranged:
     """`counts` has the number of APs or users, where that is needed to split an axis.
 
-    `roles` are the axes of the result. Axes of the file that share a role merge, the first
-    varying slowest.
+    Axes of the file that share a role merge, the first varying slowest. So a matrix over the
+    antennas, if each link has one, is a fourth axis.
     """
 
     def __init__(
@@ -27,13 +27,13 @@ class Arranged:
         stored: Stored,
         axes: Axes,
         counts: Mapping[str, int | None],
-        roles: tuple[str, ...] = ROLES,
     ) -> None:
         self.stored, self.axes = stored, axes
         self._split = [
             _split(axis, size, counts) for axis, size in zip(axes, stored.array.shape, strict=True)
         ]
         self._parts = [part for parts in self._split for part in parts]
+        roles = MATRIX_ROLES if self._sizes("antenna") else ROLES
         self._order = sorted(
             range(len(self._parts)), key=lambda at: roles.index(self._parts[at][0])
         )
@@ -45,8 +45,14 @@ class Arranged:
                 f"shape {stored.array.shape} is beyond the limits of {MAX_FILE_VALUES:,} values "
                 f"and {MAX_REALIZATIONS:,} realizations in a file; split it"
             )
+        if len(set(self._sizes("antenna"))) > 1:
+            raise ValueError(f"the two antenna axes of shape {stored.array.shape} differ in size")
         if 0 in self.shape:
             raise ValueError(f"an array of shape {stored.array.shape} is no matrix")
+
+    @property
+    def antennas(self) -> int | None:
+        return next(iter(self._sizes("antenna")), None)
 
     def labels(self, role: str) -> Labels:
         """A merged axis, such as the cells of a map, gets the indices that it came from."""

@@ -4,14 +4,17 @@ from cellfree._checks import spelling, suggestion
 from cellfree._read.stored import Stored
 
 ROLES = ("realization", "ap", "user")
+MATRIX_ROLES = (*ROLES, "antenna")
 # Each axis of the file holds one role, or several with the first varying slowest.
 Axes = tuple[tuple[str, ...], ...]
 
 
-def parse_axes(text: str, roles: tuple[str, ...] = ROLES) -> Axes:
-    axes = tuple(tuple(_role(name, roles) for name in axis.split(":")) for axis in text.split(","))
+def parse_axes(text: str) -> Axes:
+    axes = tuple(tuple(_role(name) for name in axis.split(":")) for axis in text.split(","))
     if not {"ap", "user"} <= {role for axis in axes for role in axis}:
         raise ValueError(f"the axes '{text}' must name ap and user, as in realization,ap,user")
+    if sum(axis.count("antenna") for axis in axes) not in (0, 2):
+        raise ValueError(f"the axes '{text}' must name antenna twice, for a matrix, or not at all")
     return axes
 
 
@@ -41,7 +44,8 @@ def choose_axes(
     ]
 
 
-def _role(name: str, roles: tuple[str, ...]) -> str:
+def _role(name: str) -> str:
+    roles = MATRIX_ROLES
     role = spelling(name).removesuffix("s").replace("realisation", "realization")
     if role not in roles:
         raise ValueError(

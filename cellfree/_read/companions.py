@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
+from cellfree._read.correlation import CorrelationFile
 from cellfree._read.frame import Frame
 from cellfree._read.pilots import PilotFile
 from cellfree._read.serving import MaskFile
@@ -22,13 +23,13 @@ class Companion(Protocol):
         """Arrays with a first axis of realizations, in the order of the gains' APs and users."""
 
 
-KINDS = ("pilots", "serving")
+PER_LINK = {"serving": MaskFile, "correlation": CorrelationFile}
 
 
 def companion_files(settings: Settings) -> dict[str, str]:
     """By the argument of `Network` that each gives. A variable alone is in the gains' file."""
     files = {}
-    for kind in KINDS:
+    for kind in ("pilots", *PER_LINK):
         file, variable = settings[f"{kind}_file"], settings[f"{kind}_variable"]
         if file or variable:
             files[kind] = file or settings["gain_file"]
@@ -37,16 +38,29 @@ def companion_files(settings: Settings) -> dict[str, str]:
     return files
 
 
+def implied_companions(settings: Settings) -> dict[str, Any]:
+    """Gains that are stored as covariance matrices bring their correlation with them."""
+    if "antenna" not in (settings["axes"] or "").lower() or "correlation" in companion_files(
+        settings
+    ):
+        return {}
+    return {
+        "correlation_file": settings["gain_file"],
+        "correlation_variable": settings["variable"],
+        "correlation_axes": settings["axes"],
+    }
+
+
 def open_companions(settings: Settings, frame: Frame) -> dict[str, Companion]:
-    opened: dict[str, Companion] = {}
     if frame.realizations is None and settings["transpose"]:  # random gains have no layout
         frame = frame._replace(axes=(("user",), ("ap",)))
-    files = {kind: Path(file) for kind, file in companion_files(settings).items()}
-    if "pilots" in files:
-        opened["pilots"] = PilotFile(files["pilots"], settings["pilots_variable"], frame)
-    if "serving" in files:
-        variable, axes = settings["serving_variable"], settings["serving_axes"]
-        opened["serving"] = MaskFile(files["serving"], variable, axes, frame)
+    opened: dict[str, Companion] = {}
+    for kind, file in companion_files(settings).items():
+        variable = settings[f"{kind}_variable"]
+        if kind in PER_LINK:
+            opened[kind] = PER_LINK[kind](Path(file), variable, settings[f"{kind}_axes"], frame)
+        else:
+            opened[kind] = PilotFile(Path(file), variable, frame)
     return opened
 
 

@@ -23,6 +23,22 @@ class Frame(NamedTuple):
     is_list: bool = False
     kept_users: list[int] | None = None
 
+    @property
+    def network_users(self) -> int:
+        return self.users if self.kept_users is None else len(self.kept_users)
+
+    @property
+    def network_user_labels(self) -> Labels:
+        if self.kept_users is None:
+            return self.user_labels
+        return tuple(
+            self.user_labels[at] if self.user_labels else str(at) for at in self.kept_users
+        )
+
+    @property
+    def has_realizations(self) -> bool:
+        return any("realization" in axis for axis in self.axes)
+
     def by_user(self, values: NDArray[Any], labels: Labels, axis: int = -1) -> NDArray[Any]:
         """Values in the order of the network's users."""
         order = matching(labels, self.user_labels, self.users, "user")

@@ -1,6 +1,6 @@
 """A file of gains, of which only the header is read until realizations are asked for."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -41,7 +41,7 @@ class GainFile:
             stored = read_stored(path, request)
             chosen, warnings = choose_axes(stored, axes, transpose)
             self.arranged = Arranged(stored, chosen, {"ap": aps, "user": users})
-            self.realizations, self.aps, self.users = self.arranged.shape
+            self.realizations, self.aps, self.users = self.arranged.shape[:3]
             if aps not in (None, self.aps) or users not in (None, self.users):
                 raise ValueError(f"it has {self.aps} APs and {self.users} users")
         self.ap_labels, self.user_labels = map(self.arranged.labels, ("ap", "user"))
@@ -83,7 +83,12 @@ class GainFile:
         with naming(self.path):
             for first, values in self.arranged.read(span):
                 self.arranged.check_nothing_is_missing(values, first)
-                place = partial(self.arranged.place, first=first)
+                place: Callable[[Any], str] = partial(self.arranged.place, first=first)
+                if antennas := self.arranged.antennas:  # covariances, with the gain on the diagonal
+                    values, place = (
+                        values[..., :: antennas + 1].real.mean(axis=-1),
+                        self.arranged.link,
+                    )
                 yield first, linear_gain(values, self._given_unit, self._noise_power_w, place)
 
     def _axes_note(self) -> list[str]:

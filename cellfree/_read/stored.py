@@ -20,7 +20,7 @@ class Request:
     skip_variables: Sequence[str | None] = ()
     holds_gains: bool = True
     """False for pilots and masks, in which 0, 1, 2... and TRUE are values."""
-    keeps_coordinates: bool = False
+    holds_positions: bool = False
     has_named_axes: bool = False
     """The user has said that this is an array, so it need not look like one."""
     absent: float = 0.0

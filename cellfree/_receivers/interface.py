@@ -1,17 +1,38 @@
 """What the alternating loop asks of a receiver."""
 
-from typing import Protocol
+from typing import Literal
 
 from cellfree._arrays import Floats
 from cellfree._receivers.coupling import Coupling
 
+BoundKind = Literal["proven", "sampled", "none"]
 
-class Receiver(Protocol):
+
+class Receiver:
+    """An instance serves one network, and is adapted again and again to new powers."""
+
+    bound_kind: BoundKind = "proven"
+    """The certificate needs the best receiver for the powers: for the fading, or for a sample."""
+
     def adapt(self, power_w: Floats) -> Floats:
-        """Choose the weights for these powers, and return the SINRs."""
+        """Choose the combiners and weights for these powers, and return the SINRs."""
+        raise NotImplementedError
 
     def coupling(self) -> Coupling:
-        """The paper's a, b and c for the current weights."""
+        """The paper's a, b and c for the current combiners and weights."""
+        raise NotImplementedError
+
+    def tangent(self) -> Coupling | None:
+        """The F and c that also follow the combiners' change with the powers, if that matters.
+
+        For the best receiver it does not, to first order. Entries can be negative.
+        """
+        return None
 
     def weights(self) -> Floats:
-        """The current (ap, user) weights u, in unit-norm columns."""
+        """The current (ap, user) weights u, in unit-norm columns. They can be complex."""
+        raise NotImplementedError
+
+    def sampling_errors(self, power_w: Floats) -> Floats | None:
+        """(draw, user) Errors in log SINR that other samples would make at the current powers."""
+        return None

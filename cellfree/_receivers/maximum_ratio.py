@@ -3,19 +3,23 @@
 import numpy as np
 
 from cellfree._arrays import Floats
+from cellfree._receivers.correlated_maximum_ratio import CorrelatedMaximumRatio
 from cellfree._receivers.coupling import Coupling
 from cellfree._receivers.interface import Receiver
 from cellfree._receivers.optimal_weights import OptimalReceiver
+from cellfree._receivers.two_layers import TwoLayerReceiver
 from cellfree._system_model.estimation import estimate_quality
-from cellfree._system_model.network import Network
+from cellfree._system_model.network import Network, is_correlated
 from cellfree._system_model.pilots import pilot_overlap
 
 
 def maximum_ratio(network: Network, weights: Floats | None) -> Receiver:
+    if is_correlated(network) or (weights is not None and np.iscomplexobj(weights)):
+        return TwoLayerReceiver(network, CorrelatedMaximumRatio(network), weights)
     return OptimalReceiver(network) if weights is None else FixedReceiver(network, weights)
 
 
-class FixedReceiver:
+class FixedReceiver(Receiver):
     """Weights that stay as they are, whatever the powers."""
 
     def __init__(self, network: Network, weights: Floats) -> None:

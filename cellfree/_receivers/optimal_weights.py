@@ -23,6 +23,7 @@ import numpy as np
 
 from cellfree._arrays import Floats
 from cellfree._receivers.coupling import Coupling
+from cellfree._receivers.interface import Receiver
 from cellfree._receivers.weights import unit_columns
 from cellfree._system_model.estimation import estimate_quality
 from cellfree._system_model.network import Network
@@ -62,7 +63,7 @@ class _Band:
 _identity = functools.lru_cache(maxsize=32)(np.eye)
 
 
-class OptimalReceiver:
+class OptimalReceiver(Receiver):
     """Optimal weights for one network, adapted again and again to new powers."""
 
     def __init__(self, network: Network) -> None:

@@ -4,19 +4,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cellfree._arrays import Floats
-from cellfree._checks import real_array
+from cellfree._checks import numeric_array
 from cellfree._system_model.network import Network
 
 
 def unit_columns(weights: Floats) -> Floats:
     """Scale each column to unit norm, in place."""
-    weights *= 1 / np.sqrt(np.vecdot(weights.T, weights.T))
+    weights *= 1 / np.sqrt(np.vecdot(weights.T, weights.T).real)
     return weights
 
 
 def checked_weights(network: Network, weights: ArrayLike) -> Floats:
     """The user's weights, with zero wherever a link is blocked or not serving."""
-    matrix = real_array("weights", weights)
+    array = numeric_array("weights", weights)
+    matrix: Floats = array.astype(complex) if array.imag.any() else array.real.astype(float)
     if matrix.shape != network.gain.shape:
         raise ValueError(
             f"weights must have the shape of gain, {network.gain.shape}, not {matrix.shape}"

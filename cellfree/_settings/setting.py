@@ -18,6 +18,7 @@ class Group(Enum):
 
     STUDY = ("study", "channels", "the study")
     DEPLOYMENT = ("system", "channels", "random networks")
+    POSITIONS = ("system", "channels", "positions")
     READING = ("system", "channels", "reading the gains")
     NOISE = ("system", "optimize", "noise")
     NETWORK = ("system", "optimize", "the network")

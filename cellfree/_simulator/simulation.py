@@ -1,22 +1,18 @@
-"""Section II of the paper, signal by signal. It shares no algebra with the closed form."""
+"""SINRs and their confidence intervals from simulated signals."""
 
-import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._arrays import Complexes, Floats
+from cellfree._arrays import Floats
 from cellfree._checks import positive_number, power_per_user, whole_number
 from cellfree._limits import MIN_BLOCKS
 from cellfree._receivers.choice import make_receiver
-from cellfree._system_model.estimation import pilot_energy
+from cellfree._simulator.link import Link
 from cellfree._system_model.network import Network
 from cellfree._system_model.streams import Purpose, stream
-
-# Complex values in the largest array of a chunk: 16 MB, unless one block alone is larger.
-CHUNK_VALUES = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +52,8 @@ def simulate(
 ) -> Simulation:
     """Estimate every user's SINR by sending pilots and data through Rayleigh fading.
 
+    It uses the network's correlation and receiver, on blocks that no receiver has seen.
+
     Parameters
     ----------
     network, power_w, weights
@@ -75,7 +73,7 @@ def simulate(
         raise ValueError(f"confidence must be below 1, not {confidence!r}")
     receiver.adapt(power_w)
     rng = stream(Purpose.FADING, seed, realization, network.gain.shape)
-    link = _Link(network, power_w, receiver.weights(), rng)
+    link = Link(network, power_w, receiver.weights(), rng)
 
     total, products = np.zeros((5, network.users)), np.zeros((5, 5, network.users))
     for start in range(0, blocks, link.blocks_per_chunk):
@@ -85,51 +83,6 @@ def simulate(
     mean = total / blocks
     covariance_of_mean = (products / blocks - mean[:, None] * mean) / (blocks - 1)
     return _estimate(network, mean, covariance_of_mean, confidence)
-
-
-class _Link:
-    """The transmitters, the channel, the APs and the central unit. Noise has unit power."""
-
-    def __init__(
-        self, network: Network, power_w: Floats, weights: Floats, rng: np.random.Generator
-    ) -> None:
-        self._rng = rng
-        self._amplitude = np.sqrt(power_w)
-        self._psi = network.pilots
-        if self._psi.ndim == 1:
-            self._psi = np.equal.outer(np.arange(network.pilot_length), self._psi).astype(complex)
-        self._pilot_amplitude = math.sqrt(pilot_energy(network))
-        beta = network.gain / network.noise_power_w
-        # The MMSE coefficient c_mk: the covariance of h and y over the variance of y.
-        leakage = np.abs(self._psi.conj().T @ self._psi) ** 2
-        c = self._pilot_amplitude * beta / (self._pilot_amplitude**2 * (beta @ leakage) + 1)
-        # From here on a row is one antenna of one AP.
-        self._fading_std, self._c, self._u = (
-            np.repeat(array, network.antennas, axis=0) for array in (np.sqrt(beta), c, weights)
-        )
-        values_per_block = len(self._c) * max(network.users, network.pilot_length)
-        self.blocks_per_chunk = max(1, CHUNK_VALUES // values_per_block)
-
-    def sample(self, blocks: int) -> Floats:
-        """(5, block, user): a user's own gain (real, imaginary) and three powers."""
-        antennas, users = self._c.shape
-        h = self._fading_std * self._gaussian(blocks, antennas, users)
-
-        pilot_noise = self._gaussian(blocks, antennas, len(self._psi))
-        received_pilots = self._pilot_amplitude * (h @ self._psi.conj().T) + pilot_noise
-        h_hat = self._c * (received_pilots @ self._psi)
-
-        combiner = (self._u * h_hat).conj().mT  # MRC at each AP, then the weighted sum
-        gains = (combiner @ h) * self._amplitude  # from user i's symbol to r_k
-        own = gains.diagonal(axis1=1, axis2=2)
-        symbols = np.exp(2j * np.pi * self._rng.random((blocks, users)))
-        interference = np.matvec(gains * (1 - np.eye(users)), symbols)
-        noise = np.matvec(combiner, self._gaussian(blocks, antennas))
-        return np.array([own.real, own.imag, *(np.abs([own, interference, noise]) ** 2)])
-
-    def _gaussian(self, *shape: int) -> Complexes:
-        parts = self._rng.normal(scale=math.sqrt(0.5), size=(*shape, 2))
-        return parts.view(np.complex128)[..., 0]
 
 
 def _estimate(network: Network, mean: Floats, covariance: Floats, confidence: float) -> Simulation:

@@ -11,6 +11,7 @@ from cellfree._receivers.interface import Receiver
 from cellfree._settings.declared import DEFAULT, checked
 from cellfree._solvers.power import METHODS
 from cellfree._solvers.power.step import PowerControl, StepFailedError
+from cellfree._solvers.sampling_error import min_se_error
 from cellfree._solvers.solution import ConvergenceWarning, Solution
 from cellfree._solvers.vectors import largest, smallest
 from cellfree._system_model.network import Network, checked_network
@@ -77,9 +78,9 @@ def solve(
         search.run()
     except StepFailedError as failure:
         solution = search.solution(method, converged=False)
+        quality = f"a proven gap of {solution.gap:.2g}" if solution.gap < np.inf else "no bound"
         warnings.warn(
-            f"{method} did not converge: {failure}. "
-            f"Its best point has a proven gap of {solution.gap:.2g}.",
+            f"{method} did not converge: {failure}. Its best point has {quality}.",
             ConvergenceWarning,
             stacklevel=2,
         )
@@ -102,8 +103,7 @@ class _Search:
     def run(self) -> None:
         max_rounds = self._control.options["max_rounds"]
         for _ in range(max_rounds):
-            coupling = self._control.coupling(self._receiver, self._power_w, self._sinr)
-            power_w, settled = self._control.improve(coupling, self._power_w)
+            power_w, settled = self._control.step(self._receiver, self._power_w, self._sinr)
             self._visit(np.minimum(power_w, self._control.cap_w))
             if settled and self._control.is_done(self._history[-1], self._history[-2], self._gap):
                 if self._control.ends_at_optimum:
@@ -114,15 +114,18 @@ class _Search:
     def solution(self, method: str, converged: bool) -> Solution:
         if self._power_w is not self._best_power_w:
             self._receiver.adapt(self._best_power_w)
+        receiver, bound_kind = self._receiver, self._receiver.bound_kind
         return Solution(
             power_w=self._best_power_w,
             sinr=self._best_sinr,
             se=self._network.spectral_efficiency(self._best_sinr),
-            weights=self._receiver.weights(),
-            sinr_upper_bound=self._upper_bound,
+            weights=receiver.weights(),
+            sinr_upper_bound=np.inf if bound_kind == "none" else self._upper_bound,
             converged=converged,
             history=np.array(self._history),
             method=method,
+            bound_kind=bound_kind,
+            min_se_error=min_se_error(self._network, receiver, self._best_power_w, self._best_sinr),
         )
 
     def _visit(self, power_w: Floats) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from cellfree._arrays import Floats
+from cellfree._receivers.interface import BoundKind
 
 
 class ConvergenceWarning(UserWarning):
@@ -22,16 +23,21 @@ class Solution:
     se : (user,) array
         Spectral efficiencies in bit/s/Hz.
     weights : (ap, user) array
-        The paper's u, in unit-norm columns.
+        The paper's u, in unit-norm columns. Correlated antennas can make them complex. For
+        centralized MMSE, which has none, they are equal on each user's active links.
     sinr_upper_bound : float
         No feasible powers have a higher min SINR. After ``weights="equal"`` this holds
-        for equal weights, otherwise for all weights.
+        for equal weights, otherwise for all weights. It is infinite if none is proven.
     converged : bool
         The method met its own stopping rule. Only `gap` tells how good the point is.
     history : (round + 1,) array
         Min SE in bit/s/Hz at the start, and then after each round. Every method but
         ``exact`` starts at full power.
     method : str
+    bound_kind : {"proven", "sampled", "none"}
+        Whether the bound holds for the fading itself, for the sampled blocks only, or not at all.
+    min_se_error : float
+        The standard error of `min_se` from sampling the fading, or 0 if nothing was sampled.
     """
 
     power_w: Floats
@@ -42,6 +48,8 @@ class Solution:
     converged: bool
     history: Floats = field(repr=False)
     method: str
+    bound_kind: BoundKind = "proven"
+    min_se_error: float = 0.0
 
     @property
     def min_se(self) -> float:

@@ -1,10 +1,14 @@
 """Channel estimation from the pilots."""
 
+import math
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from cellfree._arrays import Floats
+from cellfree._arrays import Complexes, Floats
 from cellfree._settings.setting import Settings
-from cellfree._system_model.network import Network
+from cellfree._system_model.network import Network, is_correlated
+from cellfree._system_model.pilots import pilot_overlap
 
 
 def pilot_energy(network: Network) -> float:
@@ -23,3 +27,39 @@ def limiting_power_w(settings: Settings) -> float:
     """The highest data power, or the pilots' energy if poor estimates are the tighter limit."""
     energy = settings["pilot_power_w"] * settings["pilot_length"]
     return float(min(np.max(settings["max_power_w"]), energy))
+
+
+class Estimator(NamedTuple):
+    """MMSE estimation, in units of the noise. Each array is (ap, user, n, n).
+
+    With uncorrelated antennas n is 1, and a matrix stands for that multiple of the identity.
+    """
+
+    channel: Complexes
+    """The covariance R of the channel."""
+    observation: Complexes
+    """The covariance Psi of the AP's signal on the user's pilot."""
+    filter: Complexes
+    """W = sqrt(zeta_p T_p) R Psi^-1, from that signal to the estimate."""
+    estimate: Complexes
+    """The covariance B of the estimate."""
+
+    @classmethod
+    def of(cls, network: Network) -> "Estimator":
+        beta = (network.gain / network.noise_power_w)[..., None, None]
+        shape: Any = network.correlation if is_correlated(network) else np.ones((1, 1), complex)
+        channel = beta * shape
+        flat = pilot_overlap(network.pilots) @ channel.reshape(network.aps, network.users, -1)
+        energy = pilot_energy(network)
+        observation = energy * flat.reshape(channel.shape) + np.eye(channel.shape[-1])
+        filter = math.sqrt(energy) * np.linalg.solve(observation, channel).conj().mT
+        return cls(channel, observation, filter, math.sqrt(energy) * filter @ channel)
+
+
+def trace_products(left: Complexes, right: Complexes) -> Floats:
+    """sum_m tr(left_mk right_mi) as (k, i), for Hermitian (ap, user, n, n) matrices."""
+    rows, columns = (
+        np.ascontiguousarray(side.swapaxes(0, 1)).reshape(side.shape[1], -1).view(np.float64)
+        for side in (left, right)
+    )
+    return rows @ columns.T

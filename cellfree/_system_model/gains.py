@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cellfree._arrays import Booleans, Floats
-from cellfree._checks import numeric_array, real_array, whole_number
+from cellfree._checks import numeric_array, real_array
 
 # The optimal weight of a link can grow as 1 / gain, and its square must stay finite.
 BLOCKED_BELOW = 1e-100
@@ -37,20 +37,3 @@ def checked_serving(serving: ArrayLike, shape: tuple[int, ...]) -> Booleans:
         ap, user = stray[0]
         raise ValueError(f"serving of AP {ap}, user {user} is {mask[ap, user]}, not 0 or 1")
     return np.array(mask != 0, order="C")
-
-
-def strongest_aps(gain: ArrayLike, count: int) -> Booleans:
-    """A `serving` mask in which each user's `count` strongest APs decode it.
-
-    Parameters
-    ----------
-    gain : (ap, user) array
-        Linear power gains. Of equal gains the first AP wins.
-    count : int
-        APs per user. More than there are means all of them.
-    """
-    matrix = checked_gain(gain)
-    strongest = np.argsort(-matrix, axis=0, kind="stable")[: whole_number("count", count)]
-    serving = np.zeros(matrix.shape, dtype=bool)
-    np.put_along_axis(serving, strongest, True, axis=0)
-    return serving

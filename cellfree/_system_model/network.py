@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._arrays import Booleans, Floats
+from cellfree._arrays import Booleans, Complexes, Floats
 from cellfree._checks import positive_number, power_per_user
 from cellfree._decibels import to_db
 from cellfree._settings.declared import DEFAULT, checked
+from cellfree._system_model.correlation import checked_correlation
 from cellfree._system_model.gains import checked_gain, checked_serving
 from cellfree._system_model.noise import NOISE_POWER_W
 from cellfree._system_model.pilots import Pilots, assign_pilots, checked_pilots, length_of
+from cellfree._system_model.sites import checked_points
 
 # The SINR holds fourth powers of the SNR, which must stay within floating point.
 SNR_LIMIT = 1e20
@@ -45,8 +47,16 @@ class Network:
         Noise per antenna. The default is that of 20 MHz with a 9 dB noise figure.
     serving : (ap, user) booleans, optional
         Which APs take part in decoding whom. By default, all.
-    combining : {"mr"}
-        The receiver: maximum ratio.
+    combining : {"mr", "local-mmse", "centralized-mmse"}
+        The receiver: maximum ratio or MMSE at each AP, or MMSE over all of a user's serving
+        antennas at once. Both MMSE receivers need orthogonal pilots, shared or not.
+    correlation : (ap, user, antenna, antenna) array, optional
+        Each link's covariance over its gain: Hermitian, positive semidefinite and of trace
+        `antennas`. By default the antennas fade independently.
+    fading_blocks, fading_seed : int
+        The size and seed of the sample, for receivers whose expectations have no closed form.
+    ap_xy_m, user_xy_m : (ap, 2) and (user, 2) arrays, optional
+        Positions, for maps and for methods that want them. They do not affect the gains.
     """
 
     gain: Floats
@@ -60,6 +70,11 @@ class Network:
     noise_power_w: float
     serving: Booleans | None
     combining: str
+    correlation: Complexes | None
+    fading_blocks: int
+    fading_seed: int
+    ap_xy_m: Floats | None
+    user_xy_m: Floats | None
 
     def __init__(
         self,
@@ -75,6 +90,11 @@ class Network:
         noise_power_w: float = NOISE_POWER_W,
         serving: ArrayLike | None = None,
         combining: str = DEFAULT["combining"],
+        correlation: ArrayLike | None = None,
+        fading_blocks: int = DEFAULT["fading_blocks"],
+        fading_seed: int = DEFAULT["fading_seed"],
+        ap_xy_m: ArrayLike | None = None,
+        user_xy_m: ArrayLike | None = None,
     ) -> None:
         gain = checked_gain(gain)
         users = gain.shape[1]
@@ -94,10 +114,17 @@ class Network:
                 pilot_power_w=pilot_power_w,
                 split_power=split_power,
                 combining=combining,
+                fading_blocks=fading_blocks,
+                fading_seed=fading_seed,
             ),
+            ap_xy_m=_xy("ap_xy_m", ap_xy_m, len(gain)),
+            user_xy_m=_xy("user_xy_m", user_xy_m, users),
         )
-        for array in (self.gain, self.pilots, self.max_power_w, self.serving):
-            if array is not None:
+        if correlation is not None:
+            correlation = checked_correlation(correlation, gain > 0, self.antennas)
+        vars(self)["correlation"] = correlation
+        for array in vars(self).values():
+            if isinstance(array, np.ndarray):
                 array.flags.writeable = False
         check_frame(self.pilot_length, self.coherence_length)
         self._check_every_user_is_heard()
@@ -130,7 +157,7 @@ class Network:
     def __repr__(self) -> str:
         return (
             f"Network(aps={self.aps}, users={self.users}, antennas={self.antennas}, "
-            f"pilot_length={self.pilot_length})"
+            f"pilot_length={self.pilot_length}, combining={self.combining!r})"
         )
 
     def _check_every_user_is_heard(self) -> None:
@@ -150,6 +177,17 @@ class Network:
                         f"+-{to_db(SNR_LIMIT):.0f} dB; check the units of gain, {name} and "
                         "noise_power_w"
                     )
+
+
+def _xy(name: str, points: ArrayLike | None, count: int) -> Floats | None:
+    return None if points is None else checked_points(name, points, count)[:, :2]
+
+
+def is_correlated(network: Network) -> bool:
+    """Identity matrices count as no correlation, which spares the sampling."""
+    if network.correlation is None:
+        return False
+    return not np.allclose(network.correlation, np.eye(network.antennas), rtol=0, atol=1e-12)
 
 
 def checked_network(network: object) -> None:

@@ -149,3 +149,13 @@ def length_of(pilots: ArrayLike | None, given: int | None) -> int:
     if pilots is not None and (sequences := numeric_array("pilots", pilots)).ndim == 2:
         return len(sequences)
     return DEFAULT["pilot_length"]
+
+
+def pilot_numbers(pilots: Pilots) -> Indices:
+    """(user,) The orthogonal pilots that are in use, numbered from 0 by their first user."""
+    groups = pilot_groups(pilots)
+    assert groups is not None
+    numbers = np.empty(pilots.shape[-1], np.intp)
+    for number, group in enumerate(groups):
+        numbers[group] = number
+    return numbers

@@ -1,19 +1,28 @@
-"""Networks with APs and users dropped at random."""
+"""Networks whose gains come from a propagation model."""
 
 import dataclasses
 import warnings
+from numbers import Integral
 from typing import Any
+
+from numpy.typing import ArrayLike
 
 from cellfree._checks import suggestion
 from cellfree._settings.declared import names
 from cellfree._settings.setting import Group
+from cellfree._system_model.deployment import Deployment, placed
 from cellfree._system_model.network import Network
-from cellfree._system_model.propagation import Deployment
 from cellfree._system_model.rules import network_by_rules
+from cellfree._system_model.sites import checked_points
 from cellfree._warnings import InputWarning
 
-_ARGUMENTS = {field.name for field in dataclasses.fields(Network)} - {"gain"}
-_SETTINGS = {*_ARGUMENTS, *names(Group.DEPLOYMENT, Group.NETWORK)}
+_ARGUMENTS = {field.name for field in dataclasses.fields(Network)} - {
+    "gain",
+    "ap_xy_m",
+    "user_xy_m",
+}
+_SHAPING = set(names(Group.DEPLOYMENT)) - {"aps", "users"}
+_SETTINGS = {*_ARGUMENTS, *_SHAPING, *names(Group.NETWORK)}
 
 
 def random_network(
@@ -39,14 +48,52 @@ def random_network(
         A rule of `assign_pilots`.
     serving_aps : int, optional
         Decode each user at only this many of its strongest APs.
+    serving_rule : {"dcc"}, optional
+        Dynamic cooperation clusters: a user's strongest AP serves it, and every AP serves its
+        strongest user on each pilot.
+    angular_spread_deg : float, optional
+        Correlate each AP's antennas by the local scattering model. Gains and pilots stay as
+        they are.
     **settings
         Any argument of `Network`.
     """
+    site = Deployment(aps, users, **_take_shaping("random_network", settings))
+    return _draw(site, seed, realization, settings)
+
+
+def place_network(
+    ap_xy_m: ArrayLike,
+    user_xy_m: ArrayLike,
+    seed: int = 0,
+    *,
+    realization: int = 0,
+    **settings: Any,
+) -> Network:
+    """Draw the gains and pilots of APs and users at given positions.
+
+    Parameters
+    ----------
+    ap_xy_m, user_xy_m : (n, 2) or (n, 3) array, complex (n,) array, or int
+        Rows of (x, y) or (x, y, height), or x + jy. A count drops that many at random: on the
+        rectangle around the others, or on a square if `area_side_m` is given.
+    seed, realization, **settings
+        As for `random_network`, but there is no wrap-around unless it is asked for.
+    """
+    shaping, points = _take_shaping("place_network", settings), []
+    for name, count, given in (("ap_xy_m", "aps", ap_xy_m), ("user_xy_m", "users", user_xy_m)):
+        points.append(None if isinstance(given, Integral) else checked_points(name, given))
+        shaping[count] = given if points[-1] is None else None
+    return _draw(placed(points[0], points[1], **shaping), seed, realization, settings)
+
+
+def _take_shaping(function: str, settings: dict[str, Any]) -> dict[str, Any]:
     for name in settings.keys() - _SETTINGS:
-        raise ValueError(f"random_network has no setting '{name}'{suggestion(name, _SETTINGS)}")
-    shaping = {name: settings.pop(name) for name in settings.keys() & names(Group.DEPLOYMENT)}
-    site = Deployment(aps, users, **shaping)
+        raise ValueError(f"{function} has no setting '{name}'{suggestion(name, _SETTINGS)}")
+    return {name: settings.pop(name) for name in settings.keys() & _SHAPING}
+
+
+def _draw(site: Deployment, seed: int, realization: int, settings: dict[str, Any]) -> Network:
     for message in site.ignored:
-        warnings.warn(message, InputWarning, stacklevel=2)
-    gain = site.draw_gain(seed, realization)
-    return network_by_rules(gain, seed=seed, realization=realization, **settings)
+        warnings.warn(message, InputWarning, stacklevel=3)
+    sites, gain = site.draw(seed, realization)
+    return network_by_rules(gain, sites, seed=seed, realization=realization, **settings)

@@ -1,39 +1,71 @@
-"""Networks whose pilots and serving APs follow rules."""
+"""Networks whose pilots, serving APs and antenna correlation follow rules."""
 
+import math
 from typing import Any
 
 from cellfree._arrays import Floats
-from cellfree._settings.declared import DEFAULT, checked
+from cellfree._settings.declared import DEFAULT, checked, pick
+from cellfree._settings.ignored import ignored_by
 from cellfree._settings.setting import Settings
-from cellfree._system_model.gains import strongest_aps
+from cellfree._system_model import clusters
+from cellfree._system_model.correlation import local_scattering
 from cellfree._system_model.network import Network
-from cellfree._system_model.pilots import assign_pilots, length_of
+from cellfree._system_model.pilots import assign_pilots, checked_pilots, length_of
+from cellfree._system_model.sites import Sites
 
-# The settings that choose an argument of `Network`, and so cannot stand beside it.
-CHOOSERS = {"pilots": ("pilot_assignment",), "serving": ("serving_aps",)}
+# The settings that choose an argument of `Network`, and so cannot stand beside it or each other.
+CHOOSERS = {
+    "pilots": ("pilot_assignment",),
+    "serving": ("serving_aps", "serving_rule"),
+    "correlation": ("angular_spread_deg",),
+}
 
 
-def network_by_rules(gain: Floats, *, seed: int, realization: int, **settings: Any) -> Network:
+def network_by_rules(
+    gain: Floats, sites: Sites | None, *, seed: int, realization: int, **settings: Any
+) -> Network:
     """`settings` holds arguments of `Network`, and the rules for those that it leaves out."""
-    check_no_rivals(settings, [name for name in CHOOSERS if settings.get(name) is not None])
+    given = [name for name in CHOOSERS if settings.get(name) is not None]
+    check_rules(settings, given, has_sites=sites is not None)
     rules = checked(
         **{rule: settings.pop(rule, DEFAULT[rule]) for each in CHOOSERS.values() for rule in each}
     )
-    if settings.get("pilots") is None:
-        pilot_length = length_of(None, settings.get("pilot_length"))
+    pilot_length = length_of(settings.get("pilots"), settings.get("pilot_length"))
+    if "pilots" not in given:
         settings["pilots"] = assign_pilots(
             gain, pilot_length, rules["pilot_assignment"], seed=seed, realization=realization
         )
     if rules["serving_aps"]:
-        settings["serving"] = strongest_aps(gain, rules["serving_aps"])
+        settings["serving"] = clusters.strongest_aps(gain, rules["serving_aps"])
+    if rules["serving_rule"]:
+        pilots = checked_pilots(settings["pilots"], gain.shape[1], pilot_length)
+        settings["serving"] = clusters.RULES[rules["serving_rule"]](gain, pilots)
+    if sites is not None:
+        settings |= {"ap_xy_m": sites.ap_xy_m, "user_xy_m": sites.user_xy_m}
+        if (spread_deg := rules["angular_spread_deg"]) is not None:
+            (antennas,) = checked(antennas=settings.get("antennas", DEFAULT["antennas"])).values()
+            spread = math.radians(spread_deg)
+            settings["correlation"] = local_scattering(*sites.angles(), spread, antennas)
     return Network(gain, **settings)
 
 
-def check_no_rivals(settings: Settings, given: list[str]) -> None:
-    for argument in given:
-        for rule in CHOOSERS[argument]:
-            if settings.get(rule, DEFAULT[rule]) != DEFAULT[rule]:
-                raise ValueError(f"give either {argument} or {rule}, not both")
+def check_rules(settings: Settings, given: list[str], has_sites: bool) -> None:
+    for argument, rules in CHOOSERS.items():
+        chosen = [rule for rule in rules if settings.get(rule, DEFAULT[rule]) != DEFAULT[rule]]
+        if len(rivals := [argument] * (argument in given) + chosen) > 1:
+            raise ValueError(f"give either {rivals[0]} or {rivals[1]}, not both")
+    if settings.get("angular_spread_deg") is not None and not has_sites:
+        raise ValueError("angular_spread_deg needs the positions of both the APs and the users")
+
+
+def ignored_by_rules(settings: Settings) -> list[str]:
+    is_single = settings["antennas"] == 1
+    return ignored_by("one antenna", pick(settings, *CHOOSERS["correlation"])) if is_single else []
+
+
+def has_correlation(settings: Settings) -> bool:
+    sources = *CHOOSERS["correlation"], "correlation_file", "correlation_variable"
+    return settings["antennas"] > 1 and any(settings[name] is not None for name in sources)
 
 
 def pilot_rule_in_words(settings: Settings) -> str:

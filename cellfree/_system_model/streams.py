@@ -13,6 +13,7 @@ class Purpose(IntEnum):
     CHANNEL = 0
     PILOTS = 1
     FADING = 2
+    RECEIVER = 3
 
 
 def stream(

@@ -11,7 +11,9 @@ from cellfree.pipeline._task import Task, working_on
 def run(task: Task, outputs: tuple[str, ...]) -> None:
     source, batch = open_source(task["source"]), range(task["start"], task["stop"])
     write_gains(
-        outputs[0], _gains(task, source, batch), (len(batch), source.frame.aps, source.users)
+        outputs[0],
+        _gains(task, source, batch),
+        (len(batch), source.frame.aps, source.frame.network_users),
     )
 
 

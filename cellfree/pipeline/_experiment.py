@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from cellfree._plots.kinds import KINDS
-from cellfree._problem.scenario import SCENARIO_SETTINGS, Scenario, ignored_by_methods
+from cellfree._problem.scenario import SCENARIO_SETTINGS, Scenario, ignored_by_solves
 from cellfree._problem.sources import Source, overridden
 from cellfree._settings.declared import pick
 from cellfree._study import grid
@@ -19,17 +19,22 @@ class PlannedExperiment:
         self.entry = entry = config.experiments[name]
         self.kind = KINDS[entry["figure"]]
         self._path = f"experiments.{name}"
-        self.warnings: list[str] = []
+        points = list(grid.expand(entry["scenarios"], self._path))
         located: list[tuple[str, Scenario]] = []
-        for path, own in grid.expand(entry["scenarios"], self._path):
+        for path, own in points:
             with _located(path):
-                scenario = Scenario(overridden(config.shared, own) | {"seed": config.seed}, opened)
-            located.append((path, scenario))
-            messages = [*scenario.warnings, *ignored_by_methods(own, entry["methods"])]
-            self.warnings += [f"{path}: {message}" for message in messages]
+                given = overridden(config.shared, own) | {"seed": config.seed}
+                located.append((path, Scenario(given, opened)))
+        sampled = [scenario for _, scenario in located if scenario.is_sampled]
+        self.warnings = [
+            f"{path}: {message}"
+            for (path, own), (_, scenario) in zip(points, located, strict=True)
+            for message in (*scenario.warnings, *ignored_by_solves(own, entry["methods"], sampled))
+        ]
         self.scenarios = [pick(scenario.settings, *SCENARIO_SETTINGS) for _, scenario in located]
         self.varied = grid.varied(self.scenarios)
-        self.realizations = self._count_realizations([scenario for _, scenario in located])
+        stored = [scenario.source.frame.realizations or 0 for _, scenario in located]
+        self.realizations: int = entry["realizations"] or max(stored) or DEFAULT_REALIZATIONS
         self._batch_starts = range(0, self.realizations, entry["batch_size"])
 
         self.grid: list[list[Recipe]] = []  # by scenario, then by method
@@ -58,18 +63,6 @@ class PlannedExperiment:
         row = [solutions_of(channels, name, self.kind.is_timed) for name in self.entry["methods"]]
         self.grid.append(row)
         self.by_folder |= {recipe.folder: recipe for recipe in (channels, *row)}
-
-    def _count_realizations(self, scenarios: list[Scenario]) -> int:
-        sources = [scenario.source for scenario in scenarios]
-        counts = {s.files[0]: s.frame.realizations for s in sources if s.frame.realizations}
-        wanted = self.entry["realizations"] or max(counts.values(), default=DEFAULT_REALIZATIONS)
-        for file, count in counts.items():
-            if count < wanted:
-                raise ConfigError(
-                    f"{self._path}.realizations = {wanted}: must be at most {count}, "
-                    f"which is what {file} holds"
-                )
-        return wanted
 
     def _choose_x(self) -> str | None:
         usual = self.kind.usual_x

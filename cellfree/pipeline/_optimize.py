@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 
 
 def run(task: Task, outputs: tuple[str, ...]) -> None:
-    problem = Problem(task["settings"], lambda: open_source(task["source"]).frame)
+    problem = Problem(task["settings"], open_source(task["source"]))
     log.info("%s: %s", task["description"], task["settings"])
     records: list[Record] = []
     for drop in problem.drops(range(task["start"], task["stop"]), read_gains(task["channels"])):

@@ -34,9 +34,8 @@ def channels_of(scenario: Scenario) -> Recipe:
 def solutions_of(channels: Recipe, method: str, is_timed: bool) -> Recipe:
     scenario = channels.scenario
     settings, files = scenario.problem.recipe(method), [*scenario.files.values()]
-    task = {"method": method, "settings": settings, "channels": channels.folder}
-    if files:  # they must fit the gains' labels and layout
-        task |= channels.task
+    task = {"method": method, "settings": settings, "channels": channels.folder, **channels.task}
+    if files or scenario.source.has_sites:  # these must fit the gains' labels and layout
         files += channels.files
     folder = _folder(f"{'timed' if is_timed else 'solutions'}/{method}-", scenario, task, files)
     description = f"{_words(scenario.source_recipe | settings)}, method {method}"
@@ -45,7 +44,7 @@ def solutions_of(channels: Recipe, method: str, is_timed: bool) -> Recipe:
 
 def _folder(prefix: str, scenario: Scenario, task: dict[str, Any], files: list[str]) -> str:
     digest = fingerprint.of_settings([task, [_file_digest(file) for file in files]])
-    return f"{prefix}{scenario.source.frame.aps}x{scenario.source.users}-{digest}"
+    return f"{prefix}{scenario.source.frame.aps}x{scenario.source.frame.network_users}-{digest}"
 
 
 def _words(recipe: dict[str, Any]) -> str:

@@ -25,7 +25,7 @@ def needs(array_bytes: float = 0, seconds: float = 0) -> Needs:
 
 
 def of_channels(scenario: Scenario, count: int) -> Needs:
-    aps, users = scenario.source.frame.aps, scenario.source.users
+    aps, users = scenario.source.frame.aps, scenario.source.frame.network_users
     if stored_realizations := scenario.source.frame.realizations:
         values = aps * users * stored_realizations
         return needs(100 * values, 2e-6 * values)
@@ -36,7 +36,7 @@ def of_channels(scenario: Scenario, count: int) -> Needs:
 
 
 def of_solutions(scenario: Scenario, method: str, count: int) -> Needs:
-    aps, users = scenario.source.frame.aps, scenario.source.users
+    aps, users = scenario.source.frame.aps, scenario.source.frame.network_users
     is_orthogonal = has_orthogonal_pilots(scenario.settings)
     group = math.ceil(users / scenario.settings["pilot_length"]) if is_orthogonal else users
     antennas = aps * scenario.settings["antennas"] if scenario.settings["simulated_blocks"] else 0

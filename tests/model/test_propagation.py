@@ -5,15 +5,17 @@ from numpy.testing import assert_allclose, assert_array_equal
 import cellfree
 from cellfree._system_model.propagation import (
     MODELS,
-    Deployment,
+    Radio,
     correlation_factor,
+    hata_loss_db,
     three_slope_db,
     urban_micro_db,
 )
+from cellfree._system_model.sites import Sites
 
 
 def test_three_slope_check_values():
-    loss_db = Deployment(1, 1).hata_loss_db
+    loss_db = hata_loss_db(1900e6, 15, 1.65)
     assert_allclose(loss_db, 140.7151, atol=5e-5)
     assert_allclose(
         three_slope_db(np.array([1, 10, 30, 50, 200]), loss_db),
@@ -28,18 +30,16 @@ def test_urban_micro_counts_the_height():
 
 def test_distances_wrap_around():
     points_m = np.array([[10.0, 20.0]]), np.array([[980.0, 980.0]])
-    assert_allclose(Deployment(1, 1).distance_m(*points_m), 50)
-    assert_allclose(Deployment(1, 1, wrap_around=False).distance_m(*points_m), np.hypot(970, 960))
+    assert_allclose(Sites(*points_m, 10, 0, 1000).distance_m(), 50)
+    assert_allclose(Sites(*points_m, 10, 0).distance_m(), np.hypot(970, 960))
 
 
 def shadowing_db(model, aps_m, users_m):
     """(draw, link) samples of the gain about its mean."""
-    site = Deployment(len(aps_m), len(users_m), model)
     rng = np.random.default_rng(0)
     aps_m, users_m = np.array(aps_m, dtype=float), np.array(users_m, dtype=float)
-    gain_db = np.array(
-        [MODELS[model].gain_db(site, aps_m, users_m, rng).ravel() for _ in range(6000)]
-    )
+    sites, radio = Sites(aps_m, users_m, 15, 1.65, 1000), Radio(None, 1900e6)
+    gain_db = np.array([MODELS[model].gain_db(sites, radio, rng).ravel() for _ in range(6000)])
     return gain_db - gain_db.mean(axis=0)
 
 
@@ -64,7 +64,7 @@ def test_urban_micro_shadowing_correlates_users_only():
 
 def test_an_indefinite_correlation_is_repaired():
     points_m = np.random.default_rng(0).uniform(0, 200, (150, 2))
-    distance_m = Deployment(1, 1, area_side_m=200).distance_m(points_m, points_m)
+    distance_m = Sites(points_m, points_m, 10, 0, 200).distance_m()
     wanted = 2 ** (-distance_m / 100)
     assert np.linalg.eigvalsh(wanted)[0] < -0.01
     factor = correlation_factor(distance_m, 100)

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cellfree
-from cellfree._simulator import simulation
+from cellfree._simulator import link
 from support.networks import EXPECTED, having, reference
 
 
@@ -58,12 +58,12 @@ def test_agrees_with_the_published_simulation(name):
 
 
 def test_blocks_are_drawn_in_bounded_chunks(monkeypatch):
-    sizes, sample = [], simulation._Link.sample
-    monkeypatch.setattr(simulation, "CHUNK_VALUES", 16 * 4 * 6 * 100)
+    sizes, sample = [], link.Link.sample
+    monkeypatch.setattr(link, "CHUNK_VALUES", 16 * 4 * 6 * 100)
     monkeypatch.setattr(
-        simulation._Link,
+        link.Link,
         "sample",
-        lambda link, blocks: sizes.append(blocks) or sample(link, blocks),
+        lambda self, blocks: sizes.append(blocks) or sample(self, blocks),
     )
     cellfree.simulate(reference("four-antennas"), 0.2, blocks=250)
     assert sizes == [100, 100, 50]

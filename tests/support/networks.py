@@ -1,5 +1,6 @@
 """Networks for tests: those with known answers, and awkward random ones."""
 
+import dataclasses
 import json
 from pathlib import Path
 
@@ -42,3 +43,37 @@ def awkward(seed):
         max_power_w=10 ** rng.uniform(-2, 0, users) if seed % 2 else 0.2,
         serving=serving,
     )
+
+
+CAMPUS = json.loads((DATA / "reference" / "campus.json").read_text())
+CAMPUS_GAIN = np.loadtxt(DATA / "reference" / "campus.csv", delimiter=",")
+CAMPUS_XY = [
+    np.loadtxt(DATA / "reference" / f"campus-{side}.csv", delimiter=",", skiprows=1)
+    for side in ("aps", "users")
+]
+
+
+def campus(strongest=None, correlated=False, **settings):
+    if strongest:
+        settings["serving"] = cellfree.strongest_aps(CAMPUS_GAIN, strongest)
+    if correlated:
+        scattering = {"propagation": "urban-micro", "antennas": 4, "angular_spread_deg": 15}
+        settings["correlation"] = cellfree.place_network(*CAMPUS_XY, **scattering).correlation
+    return cellfree.Network(CAMPUS_GAIN, **CAMPUS["settings"] | settings)
+
+
+def with_own_correlation(network, seed=0, rank=None):
+    """Random complex matrices, which are not Toeplitz and can be singular."""
+    shape = (*network.gain.shape, network.antennas, rank or network.antennas)
+    root = np.random.default_rng(seed).normal(size=(*shape, 2)) @ [1, 1j]
+    matrices = root @ root.conj().mT
+    scale = network.antennas / np.linalg.trace(matrices)[..., None, None]
+    return dataclasses.replace(network, correlation=matrices * scale)
+
+
+def awkward_for_mmse(seed, **settings):
+    network = awkward(seed)
+    pilots = network.pilots
+    if pilots.ndim == 2:
+        pilots = np.abs(pilots).argmax(axis=0)
+    return dataclasses.replace(network, pilots=pilots, **settings)

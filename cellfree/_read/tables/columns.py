@@ -37,7 +37,7 @@ def find_extras(rows: list[Row], request: Request) -> Extras:
     if is_short and all(row.is_word(left) for row in body):  # R has no heading over the labels
         headings = {column + 1: text for column, text in headings.items()}
 
-    columns = set() if request.keeps_coordinates else _coordinates(headings, body)
+    columns = set() if request.holds_positions else _coordinates(headings, body)
     with_words = {column for row in body for column in row.texts if row.is_word(column)}
     labelling = []
     for column in sorted({*with_words, *headings} - columns):

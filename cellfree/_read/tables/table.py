@@ -22,7 +22,8 @@ def read_table(numbered_cells: Cells, request: Request, *, spaced: bool = False)
     rows: list[Row] = []
     heading = None
     most_rows = HEADER_ROWS + (MAX_REALIZATIONS if request.has_named_axes else MAX_APS)
-    for number, cells in (remaining := iter(numbered_cells)):
+    remaining = iter(_split_complex(numbered_cells) if request.holds_positions else numbered_cells)
+    for number, cells in remaining:
         if row := parse_row(number, cells, request):
             # A title can have the words of such a header, but not the width of the rows too.
             if (
@@ -45,6 +46,21 @@ def read_table(numbered_cells: Cells, request: Request, *, spaced: bool = False)
     if extras.names:
         rows = [shorter for row in rows if (shorter := row.without(extras.names, request))]
     return _as_stored(LayoutFinder(rows, request, spaced).find(), extras, request)
+
+
+def _split_complex(numbered_cells: Cells) -> Cells:
+    """Each position x + jy becomes a row of x and y."""
+    for number, cells in numbered_cells:
+        filled = [cell.strip() for cell in cells if cell.strip()]
+        points = [cell for cell in filled if COMPLEX.fullmatch(cell)]
+        if not points or len(points) < len(filled) - (len(points) == 1):
+            yield number, cells
+            continue
+        for cell in points:
+            point = complex(
+                cell.replace(" ", "").replace(",", ".").replace("+-", "-").replace("i", "j")
+            )
+            yield number, [*filled[: -len(points)], repr(point.real), repr(point.imag)]
 
 
 def _as_stored(layout: Layout, extras: Extras, request: Request) -> Stored:

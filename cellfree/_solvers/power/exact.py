@@ -18,6 +18,8 @@ UNBALANCED = 1.3
 MAX_STEPS = 50
 # In nepers. A linear model says nothing about a longer step, and its exponential may underflow.
 LONGEST_FALL = -30
+TRUSTED_LENGTHS = 0.3, 4.0
+DAMPINGS = (0, 0.01, 0.03, 0.1, 0.2, 0.4, 0.7)
 # Keeps the matrices regular when the noise is below rounding error.
 MARGIN = 1 + 1e-13
 
@@ -42,6 +44,7 @@ class Exact(PowerControl):
         super().__init__(cap_w, options)
         self._reusable: Coupling | None = None
         self._spread_when_computed = np.inf
+        self._trusted_length = TRUSTED_LENGTHS[1]
 
     def start(self, network: Network) -> Floats:
         """Give each user about the same share of what the APs receive. This saves a round."""
@@ -52,7 +55,34 @@ class Exact(PowerControl):
             power_w = self.at_cap(power_w * share**-OVERRELAXATION)
         return power_w
 
-    def coupling(self, receiver: Receiver, power_w: Floats, sinr: Floats) -> Coupling:
+    def step(self, receiver: Receiver, power_w: Floats, sinr: Floats) -> Step:
+        if (tangent := receiver.tangent()) is None:
+            return self.improve(self._coupling(receiver, power_w, sinr), power_w)
+        return self._damped_step(receiver.coupling(), tangent, power_w, sinr)
+
+    def _damped_step(
+        self, coupling: Coupling, tangent: Coupling, power_w: Floats, sinr: Floats
+    ) -> Step:
+        """Without the best receiver F is no Jacobian, and steps on it converge slowly.
+
+        But the SINRs need not be monotonic either, so the Jacobian is trusted only for a step
+        of limited length. The limit shrinks whenever a step has made things worse.
+        """
+        if _spread(sinr) > self._spread_when_computed:
+            self._trusted_length = max(self._trusted_length / 2, TRUSTED_LENGTHS[0])
+        self._spread_when_computed = _spread(sinr)
+        for damping in DAMPINGS:
+            blend = Coupling(
+                *(t + damping * (c - t) for t, c in zip(tangent, coupling, strict=True))
+            )
+            x, y = self._newton_directions(blend, power_w, 1 / sinr)
+            if smallest(y) > 0:
+                stepped_w = self._logarithmic_step(power_w, x, y)
+                if largest(np.abs(np.log(stepped_w / power_w))) < self._trusted_length:
+                    return Step(stepped_w)
+        return self.improve(coupling, power_w)
+
+    def _coupling(self, receiver: Receiver, power_w: Floats, sinr: Floats) -> Coupling:
         """F is the costly part of a round, and for the last one the previous F will do.
 
         A step with an old F leaves about a tenth of the spread now times the spread then.
@@ -68,7 +98,8 @@ class Exact(PowerControl):
     def improve(self, coupling: Coupling, power_w: Floats) -> Step:
         inverse_sinr = coupling.inverse_sinr(power_w)
         for _ in range(MAX_STEPS):
-            bold_w = self._logarithmic_step(coupling, power_w, inverse_sinr)
+            directions = self._newton_directions(coupling, power_w, inverse_sinr)
+            bold_w = self._logarithmic_step(power_w, *directions)
             bold = coupling.inverse_sinr(bold_w)
             if largest(bold) <= largest(inverse_sinr) and _spread(bold) < _spread(inverse_sinr) / 2:
                 power_w, inverse_sinr = bold_w, bold
@@ -82,16 +113,18 @@ class Exact(PowerControl):
     def is_done(self, min_se: float, previous_min_se: float, gap: float) -> bool:
         return gap <= self.options["gap_tolerance"]
 
-    def _logarithmic_step(
+    def _newton_directions(
         self, coupling: Coupling, power_w: Floats, inverse_sinr: Floats
     ) -> Floats:
         """With f = 1 / SINR, log f changes by -(diag(f) - F) d / f for a change d of log eta.
 
-        Here F is in units of the current powers. The step x - mu y makes all f equal, and mu
-        is the least that keeps every power within its cap.
+        Here F is in units of the current powers. Any step x - mu y makes all f equal.
         """
         excess = np.log(inverse_sinr / largest(inverse_sinr))
-        x, y = _solve_shifted(coupling, power_w, inverse_sinr, inverse_sinr * excess, inverse_sinr)
+        return _solve_shifted(coupling, power_w, inverse_sinr, inverse_sinr * excess, inverse_sinr)
+
+    def _logarithmic_step(self, power_w: Floats, x: Floats, y: Floats) -> Floats:
+        """Take the least mu that keeps every power within its cap."""
         room = np.log(self.cap_w / power_w)
         step = x - largest((x - room) / y) * y
         return self.at_cap(power_w * np.exp(np.minimum(np.maximum(step, LONGEST_FALL), room)))

@@ -42,9 +42,9 @@ class PowerControl:
         """The feasible powers of round zero."""
         return self.cap_w
 
-    def coupling(self, receiver: Receiver, power_w: Floats, sinr: Floats) -> Coupling:
-        """The problem of the next step, given a receiver that is adapted to these powers."""
-        return receiver.coupling()
+    def step(self, receiver: Receiver, power_w: Floats, sinr: Floats) -> Step:
+        """The next powers, given a receiver that is adapted to these."""
+        return self.improve(receiver.coupling(), power_w)
 
     def improve(self, coupling: Coupling, power_w: Floats) -> Step:
         """Raise the min SINR under fixed weights, starting from feasible powers."""

@@ -1,0 +1,56 @@
+"""Where the APs and the users stand."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cellfree._arrays import Floats
+from cellfree._checks import numeric_array
+
+
+class Sites(NamedTuple):
+    ap_xy_m: Floats
+    user_xy_m: Floats
+    ap_z_m: Floats | float
+    """(ap, 1), or one height for all."""
+    user_z_m: Floats | float
+    """(user,), or one height for all."""
+    wrap_side_m: float | None = None
+    """The side of the torus, if distances wrap around."""
+
+    def distance_m(self, from_m: Floats | None = None) -> Floats:
+        """(ap, user) distances along the ground, or those among the points `from_m`."""
+        from_m, to_m = (self.ap_xy_m, self.user_xy_m) if from_m is None else (from_m, from_m)
+        squared = np.zeros((len(from_m), len(to_m)))
+        for axis in range(2):
+            offset = np.abs(np.subtract.outer(from_m[:, axis], to_m[:, axis]))
+            if self.wrap_side_m:
+                np.minimum(offset, self.wrap_side_m - offset, out=offset)
+            squared += offset**2
+        return np.sqrt(squared)
+
+    def angles(self) -> tuple[Floats, Floats]:
+        """(ap, user) The azimuth of a user from the x axis, by the shortest way; the elevation."""
+        offset = self.user_xy_m - self.ap_xy_m[:, None]
+        if self.wrap_side_m:
+            offset -= self.wrap_side_m * np.round(offset / self.wrap_side_m)
+        east, north = offset[..., 0], offset[..., 1]
+        elevation = np.arctan2(self.ap_z_m - self.user_z_m, np.hypot(east, north))
+        return np.arctan2(north, east), elevation
+
+
+def checked_points(name: str, points: ArrayLike, count: int | None = None) -> Floats:
+    """Rows of (x, y) or (x, y, height), from those or from complex x + jy."""
+    array = numeric_array(name, points)
+    if array.dtype.kind == "c" and array.size == max(array.shape, default=1):
+        array = np.column_stack([array.real.ravel(), array.imag.ravel()])
+    is_table = array.ndim == 2 and array.shape[1] in (2, 3) and array.dtype.kind != "c"
+    if not is_table or not len(array) or count not in (None, len(array)):
+        raise ValueError(
+            f"{name} must be {count or 'one or more'} rows of (x, y) or (x, y, height), or complex "
+            f"numbers x + jy; its shape is {array.shape}"
+        )
+    for row in np.flatnonzero(~np.isfinite(array).all(axis=1))[:1]:
+        raise ValueError(f"{name}: point {row} is {array[row].tolist()}")
+    return np.array(array, dtype=np.float64)
