@@ -1,37 +1,28 @@
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
-READY := .venv/ready
 
 .PHONY: paper extras resume report setup test test-wheel test-slurm lint bench docs pins
 
-paper: setup
-	$(BIN)/snakemake --cores $(CORES)
+paper:
+	@$(PYTHON) tools/make.py --cores $(CORES)
 
-extras: setup
-	$(BIN)/snakemake --cores $(CORES) extras
+extras:
+	@$(PYTHON) tools/make.py extras --cores $(CORES)
 
 # After a run was killed. Make sure that none is still going: this removes the lock.
 resume: setup
 	$(BIN)/snakemake --unlock
-	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete
+	$(BIN)/cellfree run --cores $(CORES) --rerun-incomplete
 
 report: paper
 	$(BIN)/snakemake --report report.html
 
-# pip compiles the libraries and this compiles the package: without bytecode, jobs start slowly.
-setup: $(READY)
-	@$(BIN)/python -m compileall -q cellfree
+setup:
+	@$(PYTHON) tools/make.py setup
 
-$(READY): requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --compile --requirement requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
-	touch $@
-
-test: setup
-	$(BIN)/pytest --numprocesses auto
+test:
+	@$(PYTHON) tools/make.py test
 
 test-wheel: setup
 	$(BIN)/pytest -m wheel

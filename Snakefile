@@ -7,7 +7,9 @@
 from cellfree.pipeline.plan import load_study
 
 # In place of `configfile:`, which would answer a typing mistake with a traceback.
-study = load_study("config.yaml", config, workflow.config_settings.replace_workflow_config)
+study = load_study(
+    "config.yaml", config, workflow.config_settings.replace_workflow_config, workflow=workflow
+)
 
 
 report: "workflow/report/study.rst"

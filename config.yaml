@@ -1,7 +1,6 @@
 # Every key is explained in docs/config.md. After an edit, only what it affects runs again.
 
 seed: 2021
-batch_size: 300 # realizations per job; results do not depend on it
 
 # Defaults for every scenario.
 system:
@@ -180,7 +179,6 @@ experiments:
       dynamic cooperation clusters and a 15° angular spread.
     methods: [exact, full-power]
     realizations: 20
-    batch_size: 10
     scenarios:
       - &textbook
         aps: 100
@@ -236,3 +234,32 @@ experiments:
         angular_spread_deg: null
         fading_blocks: 20
       - {<<: *textbook-uncorrelated, label: "textbook, 250 × 10", aps: 250, antennas: 10}
+
+  objectives:
+    optional: true
+    figure: cdf
+    caption: >-
+      Per-user SE under each objective, with 100 APs and 20 users on 10 pilots. Five users have
+      three times the priority, or a guaranteed 3 bit/s/Hz.
+    methods: &objectives
+      - exact
+      - mirror-prox
+      - {method: exact, name: priority, priority: [3,3,3,3,3, 1,1,1,1,1, 1,1,1,1,1, 1,1,1,1,1]}
+      - {method: exact, name: guaranteed, target_se: [3,3,3,3,3, 0,0,0,0,0, 0,0,0,0,0, 0,0,0,0,0]}
+      - {method: min-power, name: min-power, target_se: 1}
+      - sum-se
+      - proportional
+      - fractional
+      - full-power
+    realizations: 200
+    scenarios: &mid-sized
+      - {aps: 100, users: 20, antennas: 2, pilot_length: 10}
+
+  price-of-fairness:
+    optional: true
+    figure: comparison
+    metric: sum_se
+    caption: The sum SE of the same solutions; bars are 95% confidence intervals.
+    methods: *objectives
+    realizations: 200
+    scenarios: *mid-sized

@@ -14,10 +14,10 @@ dependencies:
   - netcdf4>=1.7
   - numpy>=2.2
   - openpyxl>=3.1
+  - psutil>=5.9
   - pygments>=2.18
   - pyyaml>=6.0
   - scipy>=1.15
-  - seaborn>=0.13
   - snakemake>=9.20
   - tqdm>=4.66
   - xarray>=2025.1

@@ -9,39 +9,49 @@ from typing import TYPE_CHECKING, Any
 from cellfree._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from cellfree._plots.plot import plot as plot
+    from cellfree._problem.many import Solutions as Solutions
+    from cellfree._problem.many import solve_many as solve_many
     from cellfree._read.gains import Gains as Gains
     from cellfree._read.gains import read_gains as read_gains
     from cellfree._receivers.choice import sinr as sinr
     from cellfree._results import open_results as open_results
     from cellfree._simulator.simulation import Simulation as Simulation
     from cellfree._simulator.simulation import simulate as simulate
-    from cellfree._solvers.alternate import solve as solve
     from cellfree._solvers.solution import ConvergenceWarning as ConvergenceWarning
+    from cellfree._solvers.solution import InfeasibleError as InfeasibleError
     from cellfree._solvers.solution import Solution as Solution
+    from cellfree._solvers.solve import solve as solve
     from cellfree._system_model.clusters import strongest_aps as strongest_aps
     from cellfree._system_model.network import Network as Network
     from cellfree._system_model.noise import thermal_noise_w as thermal_noise_w
     from cellfree._system_model.pilots import assign_pilots as assign_pilots
     from cellfree._system_model.random_network import place_network as place_network
     from cellfree._system_model.random_network import random_network as random_network
+    from cellfree._warnings import CostWarning as CostWarning
     from cellfree._warnings import InputWarning as InputWarning
 
 # Names load on first use, so that a pipeline job can set its thread count before NumPy starts.
 _HOMES = {
     "ConvergenceWarning": "_solvers.solution",
+    "CostWarning": "_warnings",
     "Gains": "_read.gains",
+    "InfeasibleError": "_solvers.solution",
     "InputWarning": "_warnings",
     "Network": "_system_model.network",
     "Simulation": "_simulator.simulation",
     "Solution": "_solvers.solution",
+    "Solutions": "_problem.many",
     "assign_pilots": "_system_model.pilots",
     "open_results": "_results",
     "place_network": "_system_model.random_network",
+    "plot": "_plots.plot",
     "random_network": "_system_model.random_network",
     "read_gains": "_read.gains",
     "simulate": "_simulator.simulation",
     "sinr": "_receivers.choice",
-    "solve": "_solvers.alternate",
+    "solve": "_solvers.solve",
+    "solve_many": "_problem.many",
     "strongest_aps": "_system_model.clusters",
     "thermal_noise_w": "_system_model.noise",
 }

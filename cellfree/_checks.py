@@ -25,6 +25,12 @@ def positive_number(name: str, value: Any, *, or_zero: bool = False) -> float:
     return float(value)
 
 
+def finite_number(name: str, value: Any) -> float:
+    if not _is_finite_number(value):
+        raise ValueError(f"{name} must be a finite number, not {value!r}")
+    return float(value)
+
+
 def boolean(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise ValueError(f"{name} must be True or False, not {value!r}")
@@ -33,12 +39,19 @@ def boolean(name: str, value: Any) -> bool:
 
 def choice(name: str, value: Any, allowed: Collection[str]) -> str:
     """Return the entry of `allowed` that `value` spells, in any letter case."""
-    if (entry := spelling(value)) not in allowed:
+    if (entry := spelled_as(value, allowed)) not in allowed:
         raise ValueError(
             f"{name} must be one of {', '.join(allowed)}, not {value!r}"
             + suggestion(entry, allowed)
         )
     return entry
+
+
+def spelled_as(value: Any, allowed: Collection[str]) -> str:
+    """Letter case is free, and so is the choice between - and _."""
+    if isinstance(value, str) and value in allowed:
+        return value
+    return next((name for name in allowed if spelling(name) == spelling(value)), spelling(value))
 
 
 def spelling(value: Any) -> str:
@@ -70,8 +83,8 @@ def real_array(name: str, value: ArrayLike) -> Floats:
     return np.array(array, dtype=np.float64, order="C")
 
 
-def power_per_user(name: str, value: ArrayLike, users: int, *, or_zero: bool = False) -> Floats:
-    """Return a (user,) array from one power for everybody, or one each."""
+def one_per_user(name: str, value: ArrayLike, users: int, *, or_zero: bool = False) -> Floats:
+    """Return a (user,) array from one number for everybody, or one each."""
     if _is_finite_number(value):
         return np.full(users, positive_number(name, value, or_zero=or_zero))
     power = real_array(name, value)

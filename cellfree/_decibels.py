@@ -11,4 +11,5 @@ def from_db(decibels: ArrayLike) -> Floats:
 
 
 def to_db(linear: ArrayLike) -> Floats:
-    return 10 * np.log10(linear)
+    with np.errstate(divide="ignore"):  # silence is -inf
+        return 10 * np.log10(linear)

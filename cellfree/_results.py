@@ -1,5 +1,6 @@
-"""The format of results/<experiment>.nc."""
+"""The format of results/<experiment>.nc, and opening any version of it."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from cellfree._atomic import PathLike
@@ -7,42 +8,94 @@ from cellfree._atomic import PathLike
 if TYPE_CHECKING:
     import xarray as xr
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SE_UNIT = "bit/s/Hz"
+DIMENSIONS = ("scenario", "method", "algorithm", "realization", "user", "ap", "round", "xy")
 
 
 class Variable(NamedTuple):
-    last_dimension: str | None
-    """What follows (scenario, method, realization)."""
+    dimensions: tuple[str, ...]
+    """What follows the realization."""
     units: str
     long_name: str
+    is_per_method: bool = True
 
 
+_USER, _LINK = ("user",), ("ap", "user")
 VARIABLES = {
-    "se": Variable("user", SE_UNIT, "spectral efficiency"),
-    "sinr": Variable("user", "1", "signal to interference and noise ratio"),
-    "power_w": Variable("user", "W", "data power"),
-    "min_se": Variable(None, SE_UNIT, "lowest spectral efficiency of any user"),
-    "sinr_upper_bound": Variable(None, "1", "proven upper bound on the optimal min SINR"),
-    "se_upper_bound": Variable(None, SE_UNIT, "proven upper bound on the optimal min SE"),
-    "bound_is_sampled": Variable(None, "1", "whether those hold for the sampled fading only"),
-    "min_se_error": Variable(None, SE_UNIT, "standard error of the min SE from that sampling"),
-    "converged": Variable(None, "1", "whether the method met its stopping rule"),
-    "rounds": Variable(None, "1", "rounds of a power step and a receiver step"),
-    "seconds": Variable(None, "s", "time from the gain matrix to the solution"),
-    "history": Variable("round", SE_UNIT, "min SE after each round"),
-    "simulated_se": Variable("user", SE_UNIT, "spectral efficiency in link-level simulation"),
-    "simulated_se_low": Variable("user", SE_UNIT, "lower end of its 95% confidence interval"),
-    "simulated_se_high": Variable("user", SE_UNIT, "upper end of its 95% confidence interval"),
+    "se": Variable(_USER, SE_UNIT, "spectral efficiency"),
+    "sinr": Variable(_USER, "1", "signal to interference and noise ratio"),
+    "power_w": Variable(_USER, "W", "data power"),
+    "min_se": Variable((), SE_UNIT, "lowest spectral efficiency of any user"),
+    "sinr_upper_bound": Variable((), "1", "proven upper bound on the optimal min SINR"),
+    "se_upper_bound": Variable((), SE_UNIT, "proven upper bound on the optimal min SE"),
+    "gap": Variable((), "1", "proven relative gap to the optimum"),
+    "bound_is_sampled": Variable((), "1", "whether the bound holds for the sampled fading only"),
+    "min_se_error": Variable((), SE_UNIT, "standard error of the min SE from that sampling"),
+    "feasible": Variable((), "1", "whether every target SE is met"),
+    "target_factor": Variable((), "1", "factor on the target SINRs that made them feasible"),
+    "converged": Variable((), "1", "whether the method met its stopping rule"),
+    "rounds": Variable((), "1", "rounds of a power step and a receiver step"),
+    "seconds": Variable((), "s", "time from the gain matrix to the solution"),
+    "history": Variable(("round",), SE_UNIT, "min SE after each round"),
+    "simulated_se": Variable(_USER, SE_UNIT, "spectral efficiency in link-level simulation"),
+    "simulated_se_low": Variable(_USER, SE_UNIT, "lower end of its 95% confidence interval"),
+    "simulated_se_high": Variable(_USER, SE_UNIT, "upper end of its 95% confidence interval"),
 }
+# Those of `store`, which can be far larger than memory.
+STORED = {
+    "gain": Variable(_LINK, "1", "linear power gain", False),
+    "pilots": Variable(_USER, "1", "pilot index from 0, or -1", False),
+    "pilot_sequences": Variable(("pilot_symbol", "user"), "1", "pilot sequence", False),
+    "serving": Variable(_LINK, "1", "whether the AP decodes the user", False),
+    "ap_xy_m": Variable(("ap", "xy"), "m", "position of the AP", False),
+    "user_xy_m": Variable(("user", "xy"), "m", "position of the user", False),
+    "weights": Variable(_LINK, "1", "weights at the central unit, unit norm per user"),
+}
+# NetCDF has no complex type that every reader knows.
+STORED |= {f"{name}_imaginary": STORED[name] for name in ("pilot_sequences", "weights")}
 
 
-def open_results(path: PathLike) -> "xr.Dataset":
-    """Load an experiment's results, as written by this or any earlier release."""
+def open_results(path: PathLike, *, lazy: bool = False) -> "xr.Dataset":
+    """Load an experiment's results, as written by this or any earlier release.
+
+    Select a method with ``results.sel(algorithm="apg")``. That is another name for the
+    dimension `method`, which `sel` would take for its own argument.
+
+    Parameters
+    ----------
+    path : path
+    lazy : bool
+        Keep the file open and read values as they are used: for stored gains or weights that
+        do not fit in memory. Close the dataset afterwards.
+    """
     import xarray as xr
 
-    dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
-    version = dataset.attrs.get("format_version")
+    from cellfree._netcdf import open_netcdf
+
+    store = xr.backends.NetCDF4DataStore(open_netcdf(Path(path).expanduser()))  # type: ignore[no-untyped-call]
+    try:
+        dataset = xr.open_dataset(store, decode_timedelta=False)
+        _check_version(path, dataset.attrs.get("format_version"))
+        dataset = _migrated(dataset)
+        if lazy:
+            dataset.set_close(store.close)
+            return dataset
+        dataset.load()
+    except BaseException:
+        store.close()  # type: ignore[no-untyped-call]
+        raise
+    store.close()  # type: ignore[no-untyped-call]
+    dataset.set_close(None)
+    return dataset
+
+
+def open_without_stored(path: PathLike) -> "xr.Dataset":
+    with open_results(path, lazy=True) as dataset:
+        return dataset.drop_vars(list(STORED), errors="ignore").load()
+
+
+def _check_version(path: PathLike, version: int | None) -> None:
     if version is None:
         raise ValueError(f"{path} holds no cellfree results: it has no format_version")
     if version > FORMAT_VERSION:
@@ -50,4 +103,25 @@ def open_results(path: PathLike) -> "xr.Dataset":
             f"{path} has format {version}, and this release reads up to {FORMAT_VERSION}; "
             "upgrade cellfree"
         )
-    return dataset
+
+
+def _migrated(dataset: "xr.Dataset") -> "xr.Dataset":
+    """Format 1 had neither sampling nor targets, so what it lacks is known."""
+    if dataset.attrs["format_version"] == 1:
+        zero = dataset.min_se * 0
+        implied = {
+            "gap": dataset.sinr_upper_bound / dataset.sinr.min("user") - 1,
+            "bound_is_sampled": zero > 0,
+            "min_se_error": zero,
+            "feasible": zero == 0,
+            "target_factor": zero + 1,
+        }
+        for name in [name for name in implied if name not in dataset]:
+            _, units, long_name, _ = VARIABLES[name]
+            dataset[name] = (
+                implied[name].drop_attrs(deep=False).assign_attrs(units=units, long_name=long_name)
+            )
+    if "method" not in dataset.dims:
+        return dataset
+    alias = dataset.assign_coords(algorithm=("method", dataset.method.to_numpy()))
+    return alias.set_xindex("algorithm")

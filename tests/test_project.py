@@ -17,9 +17,11 @@ from support.networks import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 LAYERS = {
+    "_own": 0,
     "_settings": 1,
     "_system_model": 2,
     "_receivers": 3,
+    "_costs": 3,
     "_simulator": 4,
     "_solvers": 4,
     "_read": 4,
@@ -36,7 +38,6 @@ HEAVY = {
     "matplotlib",
     "pandas",
     "scipy",
-    "seaborn",
     "snakemake",
     "xarray",
 }

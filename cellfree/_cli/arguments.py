@@ -16,10 +16,11 @@ examples:
       --pilots-variable pilotIndex --pilot-length 10 --output powers.mat
   cellfree solve gains.npy --method apg --serving-aps 10 --plot users.pdf --json
 """
+RUN_EPILOG = "Further flags go to Snakemake. Its whole output is kept in logs/snakemake.log."
 EXAMPLES = """\
 examples:
   cellfree solve gains.csv     optimal powers for your own network
-  cellfree init my-study       a study to run with `snakemake --cores 2`
+  cellfree init my-study       a study, which `cellfree run` or `snakemake` runs
 """
 
 
@@ -53,6 +54,13 @@ def build_parser() -> argparse.ArgumentParser:
     add_setting_flags(solve)
     _add_output_flags(solve.add_argument_group("output").add_argument)
 
+    about = "Run the study in this folder, showing only progress and warnings."
+    run = commands.add_parser("run", help=about, description=about, epilog=RUN_EPILOG)
+    run.add_argument(
+        "targets", nargs="*", metavar="TARGET", help="an experiment, `extras` or a file"
+    )
+    run.add_argument("--cores", default="all", metavar="N", help="(default: all)")
+
     about = "Write a ready study: Snakefile, config and workflow. It overwrites nothing."
     init = commands.add_parser("init", help=about, description=about)
     init.add_argument("directory", type=Path, metavar="DIR")
@@ -63,4 +71,7 @@ def _add_output_flags(add: Callable[..., Any]) -> None:
     file = {"type": Path, "metavar": "FILE"}
     add("--output", "-o", **file, help="save the solution as .nc, .csv or .mat")
     add("--plot", **file, help="draw SE and power beside full power: .pdf, .png or .svg")
+    add("--map", **file, help="draw the APs, users and serving links, in the same formats")
+    shown = {"choices": ("power_w", "se"), "default": "power_w"}
+    add("--map-metric", **shown, help="what the users' colours show (default: power_w)")
     add("--json", action="store_true", help="print one JSON object in place of the table")

@@ -1,6 +1,5 @@
 """`cellfree init`: a study folder from the repository's own files."""
 
-import shlex
 from argparse import Namespace
 from pathlib import Path
 
@@ -29,7 +28,7 @@ def run(arguments: Namespace) -> None:
                 if source.suffix == ".sh":
                     partial.chmod(0o755)
     print("The study is ready. Edit config.yaml, then run:")
-    print(f"  cd {shlex.quote(str(directory))} && snakemake --cores 2")
+    print(f'  cd "{directory}"\n  cellfree run')
 
 
 def _template() -> dict[Path, Path]:

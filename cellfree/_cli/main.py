@@ -6,27 +6,38 @@ from collections.abc import Sequence
 
 from cellfree._cli.arguments import build_parser
 from cellfree._cli.flags import with_negative_values
+from cellfree._lazy import load
+from cellfree._own.tracebacks import is_from_own_code, own_traceback
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(
-        with_negative_values(sys.argv[1:] if argv is None else argv)
-    )
+    words, parser = list(sys.argv[1:] if argv is None else argv), build_parser()
+    if words[:1] == ["run"] and not {"-h", "--help"} & set(words):
+        arguments = parser.parse_args(["run"])
+        arguments.words = words[1:]  # Snakemake parses them
+    else:
+        arguments = parser.parse_args(with_negative_values(words))
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a label must not crash a narrow terminal
     try:
-        if arguments.command == "init":
-            from cellfree._cli.init import run
-        else:
-            from cellfree._cli.solve import run
-        run(arguments)
+        status = load(f"cellfree._cli.{arguments.command}:run")(arguments)
         sys.stdout.flush()
-    except BrokenPipeError:  # as after `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
         return 130
-    except (ValueError, OSError, MemoryError) as error:
+    except Exception as error:
+        return _report(error)
+    return status or 0
+
+
+def _report(error: Exception) -> int:
+    if is_from_own_code(error):
+        print(own_traceback(error), file=sys.stderr)
+    elif isinstance(error, BrokenPipeError):  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    elif isinstance(error, ValueError | OSError | MemoryError):
         reason = " ".join(str(error).split()) or "out of memory"
         print(f"cellfree: error: {reason}", file=sys.stderr)
-        return 1
-    return 0
+    else:
+        raise error
+    return 1

@@ -33,7 +33,7 @@ def as_json(solved: Solved) -> str:
 def bound_in_words(values: Mapping[str, Any]) -> dict[str, str]:
     """What is proven, and what was sampled."""
     words = {"bound": "proven"}
-    if np.isinf(values["sinr_upper_bound"]).any():
+    if np.isinf(values["sinr_upper_bound"][values["feasible"]]).any():
         words["bound"] = "none is proven for this receiver, so the optimum may be higher"
     elif values["bound_is_sampled"].any():
         words["bound"] = "proven for the sampled fading blocks only"
@@ -47,15 +47,28 @@ def as_text(solved: Solved) -> str:
     count = len(values["min_se"])
     min_se, full_power = values["min_se"].mean(), values["full_power_se"].min(axis=1).mean()
     failed = np.count_nonzero(~values["converged"])
+    infeasible = np.count_nonzero(~values["feasible"])
     gap = values["gap"].max()
     facts = {
         "min SE" if count == 1 else "mean min SE": (
             f"{min_se:#.5g} bit/s/Hz, {min_se / full_power:#.3g} x the {full_power:#.4g} "
             "of full power"
         ),
-        **({"proven gap": f"{gap:.2g}, relative to the min SINR"} if gap < np.inf else {}),
+        **(
+            {"proven gap": f"{gap:.2g}, relative to {solved.about['objective']}"}
+            if gap < np.inf
+            else {}
+        ),
+        "sum SE"
+        if count == 1
+        else "mean sum SE": f"{values['se'].sum(axis=1).mean():#.5g} bit/s/Hz",
+        **({"INFEASIBLE": f"{infeasible} of {count}"} if infeasible else {}),
         **({"NOT CONVERGED": f"{failed} of {count}"} if failed else {}),
-        **{name: fact for name, fact in solved.about.items() if fact != "proven"},
+        **{
+            name: fact
+            for name, fact in solved.about.items()
+            if fact != "proven" and name != "objective"
+        },
     }
     width = max(map(len, facts))
     table = _user_table(solved) if count == 1 else _spread_table(values)

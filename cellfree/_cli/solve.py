@@ -4,73 +4,99 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Collection, Iterator
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
-from tqdm import tqdm
 
 from cellfree._cli import report
 from cellfree._cli.assumptions import assumptions, method_in_words
 from cellfree._cli.flags import given_settings
+from cellfree._costs.model import Cost
+from cellfree._costs.verdict import check_fits, if_long
+from cellfree._errors import blaming
+from cellfree._problem.own_code import check_options, own_functions
 from cellfree._problem.problem import Drop, Outcome
 from cellfree._problem.records import Record
 from cellfree._problem.scenario import Scenario, ignored_by_solves
+from cellfree._progress import with_progress
 from cellfree._receivers.choice import sinr
 from cellfree._settings.declared import DEFAULT, SETTINGS
+from cellfree._solvers.solution import InfeasibleError
 from cellfree._write.solutions import WRITERS, Solved
 
 PLOT_FORMATS = (".pdf", ".png", ".svg")
 
 
 def run(arguments: Namespace) -> None:
-    _check_destination(arguments, "output", WRITERS)
-    _check_destination(arguments, "plot", PLOT_FORMATS)
+    for flag, suffixes in (("output", WRITERS), ("plot", PLOT_FORMATS), ("map", PLOT_FORMATS)):
+        _check_destination(arguments, flag, suffixes)
     given = given_settings(arguments)
-    method = given.pop("methods", DEFAULT["methods"])
-    asked = given.pop("realizations", None)
+    method, asked = given.pop("methods", DEFAULT["methods"]), given.pop("realizations", None)
     scenario = Scenario(given)
-    source, settings = scenario.source, scenario.settings
-    count = asked or source.frame.realizations or 1
-    scenario.check_realizations(count)
-    for message in (*scenario.warnings, *ignored_by_solves(given, [method], [scenario])):
+    frame = scenario.source.frame
+    count = asked or frame.realizations or 1
+    if arguments.map and not scenario.source.has_sites:
+        raise ValueError("--map needs --ap-positions and --user-positions")
+    for message in _check(scenario, count, method, bool(arguments.output)):
         _tell(f"warning: {message}")
-    first = scenario.problem.network(next(_drops(scenario, 1)))
-    about = assumptions(scenario, first, count)
+    for message in ignored_by_solves(given, [method], [scenario]):
+        _tell(f"warning: {message}")
+
+    first = next(_drops(scenario, 1))
+    network = scenario.problem.network(first)
     variables = _solve_all(scenario, count, method, keeps_weights=bool(arguments.output))
+    about = report.bound_in_words(variables) | assumptions(scenario, network, count)
     solved = Solved(
-        variables=variables,
-        ap_labels=source.frame.ap_labels,
-        user_labels=source.frame.network_user_labels,
-        has_realizations=source.frame.has_realizations or count > 1,
-        about=report.bound_in_words(variables)
-        | about
-        | {"method": method_in_words(method, settings)},
+        variables,
+        frame.ap_labels,
+        frame.network_user_labels,
+        has_realizations=frame.has_realizations or count > 1,
+        about=about | method_in_words(method, scenario.settings),
     )
     if arguments.output:
         WRITERS[arguments.output.suffix.lower()](arguments.output, solved)
-    if arguments.plot:
-        from cellfree._plots.users import plot_users
+    if arguments.plot or arguments.map:
+        from cellfree._plots.users import plot_map, plot_users
 
-        plot_users(arguments.plot, solved.variables, solved.user_names)
+        if arguments.plot:
+            plot_users(arguments.plot, variables, solved.user_names, method)
+        if arguments.map and first.sites:
+            plot_map(arguments.map, network, first.sites, variables, arguments.map_metric)
     print(report.as_json(solved) if arguments.json else report.as_text(solved))
+
+
+def _check(scenario: Scenario, count: int, method: str, keeps_weights: bool) -> list[str]:
+    """Fail before the work, and return the warnings."""
+    settings, size = scenario.settings, scenario.size
+    scenario.check_realizations(count)
+    scenario.problem.recipe(method)
+    check_options(own_functions(settings, [method]), settings["options"] or ())
+    cost = scenario.problem.cost(size, method)
+    kept = count * size.users * (150 + 16 * size.aps * keeps_weights) + 2000 * count
+    check_fits(cost.then(Cost(0, kept, f"holding the results of {count:,} realizations")))
+    return [*scenario.warnings, *if_long(cost, count)]
 
 
 def _solve_all(
     scenario: Scenario, count: int, method: str, keeps_weights: bool
 ) -> dict[str, np.ndarray]:
-    # With `disable=None` the bar shows on a terminal only.
-    drops = tqdm(_drops(scenario, count), total=count, disable=count == 1 or None, leave=False)
-    records = []
+    records, has_several = [], scenario.source.frame.has_realizations or count > 1
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        for drop in drops:
-            outcome = _solve(scenario, drop, method)
+        for drop in with_progress(_drops(scenario, count), count, _tell):
+            with blaming(f"realization {drop.realization}") if has_several else nullcontext():
+                outcome = scenario.problem.solve(drop, method)
+            if count == 1 and (factor := outcome.record["target_factor"]) != 1:
+                raise InfeasibleError(factor, outcome.solution)
             records.append(_record(outcome, scenario.settings["weights"]))
             if keeps_weights:
                 records[-1]["weights"] = outcome.solution.weights
     if caught:
         others = f" ({len(caught) - 1} more warnings)" if len(caught) > 1 else ""
         _tell(f"warning: {caught[0].message}{others}")
+    if infeasible := sum(not record["feasible"] for record in records):
+        _tell(f"warning: {infeasible} of {count} realizations cannot meet their targets")
     return {name: np.array([record[name] for record in records]) for name in records[0]}
 
 
@@ -78,20 +104,11 @@ def _drops(scenario: Scenario, count: int) -> Iterator[Drop]:
     return scenario.problem.drops(range(count), scenario.source.gains(range(count)))
 
 
-def _solve(scenario: Scenario, drop: Drop, method: str) -> Outcome:
-    try:
-        return scenario.problem.solve(drop, method)
-    except ValueError as error:
-        place = f"realization {drop.realization}: " if drop.realization else ""
-        raise ValueError(f"{place}{error}") from None
-
-
 def _record(outcome: Outcome, weights: str) -> Record:
-    network, solution, _, record = outcome
+    network, _, _, record = outcome
     full_power_sinr = sinr(network, network.power_cap_w, weights)
     simulated = {name: value for name, value in record.items() if name.startswith("simulated")}
     return {name: value for name, value in record.items() if name not in simulated} | {
-        "gap": solution.gap,
         "pilots": network.pilots,
         "power_cap_w": network.power_cap_w,
         "full_power_se": network.spectral_efficiency(full_power_sinr),

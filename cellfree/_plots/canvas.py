@@ -1,31 +1,27 @@
 """The look of every figure, and saving it."""
 
-import math
+import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from cellfree._atomic import PathLike, atomic
+from cellfree._settings.setting import Settings
 
-MIN_SE_TITLE = "Min SE (bit/s/Hz)"
-# Okabe and Ito's colour-blind safe palette. Dashes and markers tell curves apart in grey.
-COLORS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
-DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
-MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
-# Beyond this many entries a legend would cover the curves.
-LEGEND_INSIDE_UP_TO = 3
-LEGEND_ROW_CHARACTERS = 56
+LAYOUT_DPI = 200
 THEME = {
     # STIX resembles the Times of IEEE papers. Both fonts ship with matplotlib.
     "font.family": ["STIXGeneral", "DejaVu Sans"],
     "mathtext.fontset": "stix",
     "pdf.fonttype": 42,
     "text.usetex": False,
+    "text.hinting": "none",  # so that text has the same width at every resolution
+    "axes.formatter.limits": (-6, 9),
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.linewidth": 0.6,
@@ -43,53 +39,42 @@ THEME = {
 }
 
 
+class ThemedFigure(Figure):
+    """It keeps the theme when a notebook shows or saves it later."""
+
+    theme: Any = None
+
+    def draw(self, renderer: Any) -> None:
+        with mpl.rc_context(self.theme):
+            super().draw(renderer)
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with mpl.rc_context(self.theme):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(buffer := io.BytesIO(), format="png", dpi=150)
+        return buffer.getvalue()
+
+
 @contextmanager
-def canvas(
-    outputs: Sequence[PathLike],
-    *,
-    width_in: float,
-    height_in: float,
-    font_size_pt: float,
-    dpi: int,
-    title: str = "",
-) -> Iterator[Figure]:
-    """Yield a figure that needs no display, then save it to every output."""
-    theme: Any = THEME | {"font.size": font_size_pt}
-    with mpl.rc_context(theme):
-        figure = Figure(figsize=(width_in, height_in), layout="constrained")
-        if title:
-            figure.suptitle(title, parse_math=False)
-        yield figure
-        for output in outputs:
-            with atomic(output) as partial:
-                figure.savefig(partial, format=Path(output).suffix[1:].lower(), dpi=dpi)
-
-
-def look(index: int, **overrides: Any) -> dict[str, Any]:
-    """Colour, dashes and marker of the curve with this index."""
-    return {
-        "color": COLORS[index % len(COLORS)],
-        "linestyle": DASHES[index % len(DASHES)],
-        "marker": MARKERS[index % len(MARKERS)],
-        **overrides,
+def canvas(style: Settings, has_math: bool = False) -> Iterator[Figure]:
+    """Yield a figure that needs no display. Text stands as typed, unless it `has_math`."""
+    own = {
+        "font.size": style["font_size_pt"],
+        "savefig.dpi": style["dpi"],
+        "text.parse_math": has_math,
     }
+    theme: Any = THEME | own
+    with mpl.rc_context(theme):
+        size = style["width_in"], style["height_in"]
+        figure = ThemedFigure(figsize=size, dpi=LAYOUT_DPI, layout="constrained")
+        figure.theme = theme
+        FigureCanvasAgg(figure)
+        yield figure
 
 
-def add_legend(axes: Axes, entries: dict[str, Any], below: bool = False, **options: Any) -> None:
-    """Show the names as typed: matplotlib would set $...$ as maths and hide a leading _."""
-    handles, placeholders = list(entries.values()), ["-"] * len(entries)
-    if len(entries) <= LEGEND_INSIDE_UP_TO and not below:
-        legend = axes.legend(handles, placeholders, **options)
-    else:
-        columns = max(1, min(3, LEGEND_ROW_CHARACTERS // max(map(len, entries))))
-        figure = axes.get_figure(root=True)
-        assert figure is not None
-        # The figure grows with a long legend, which would otherwise squeeze the axes away.
-        extra_rows = max(0, math.ceil(len(entries) / columns) - 2)
-        row_height_in = 1.3 * mpl.rcParams["font.size"] / 72
-        figure.set_figheight(figure.get_figheight() + extra_rows * row_height_in)
-        legend = figure.legend(
-            handles, placeholders, loc="outside lower center", ncols=columns, frameon=False
-        )
-    for text, name in zip(legend.get_texts(), entries, strict=True):
-        text.set(text=name, parse_math=False)
+def save(figure: Figure, outputs: Sequence[PathLike]) -> None:
+    for output in outputs:
+        with atomic(output) as partial:
+            figure.savefig(partial, format=Path(output).suffix[1:].lower())

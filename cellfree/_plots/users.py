@@ -1,4 +1,4 @@
-"""Each user's SE and power, beside full power."""
+"""The figures of `cellfree solve`: each user's SE and power beside full power, and the map."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -8,38 +8,70 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from cellfree._decibels import to_db
-from cellfree._plots.canvas import add_legend, canvas, look
+from cellfree._plots.canvas import canvas, save
+from cellfree._plots.colors import colors_of
+from cellfree._plots.fitting import fit
+from cellfree._plots.legend import add_legend
+from cellfree._plots.maps import POWER_TITLE, Panel, draw_panels
+from cellfree._settings.declared import DEFAULT
+from cellfree._system_model.network import Network
+from cellfree._system_model.sites import Sites
 
 MOST_NAMED_USERS = 32
+STYLE = DEFAULT | {"height_in": 3.6}
 
 
-def plot_users(path: Path, variables: Mapping[str, Any], names: Sequence[str]) -> None:
+def plot_users(path: Path, variables: Mapping[str, Any], names: Sequence[str], method: str) -> None:
     """The variables are (realization, user). Several realizations give medians and quartiles."""
-    users = np.arange(len(names))
+    users, count = np.arange(len(names)), len(variables["se"])
     curves = {
-        "after power control": (variables["se"], variables["power_w"]),
-        "full power": (variables["full_power_se"], variables["power_cap_w"]),
+        method: (variables["se"], variables["power_w"]),
+        "full-power": (variables["full_power_se"], variables["power_cap_w"]),
     }
-    count = len(variables["se"])
-    title = f"Median and quartiles of {count} realizations" if count > 1 else ""
-    with canvas(
-        [path], width_in=3.5, height_in=3.6, font_size_pt=8, dpi=300, title=title
-    ) as figure:
+    with canvas(STYLE) as figure:
         upper, lower = figure.subplots(2, sharex=True)
         entries = {}
-        for index, (name, (se, power_w)) in enumerate(curves.items()):
-            style = look(index, linestyle="none", fillstyle="none" if index else "full")
-            for axes, values in ((upper, se), (lower, to_db(power_w * 1000))):
-                low, median, high = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
-                (entries[name],) = axes.plot(users, median, **style)
-                axes.vlines(users, low, high, color=style["color"], linewidth=0.6)
+        for name, (color, marker) in colors_of(curves, curves).items():
+            look = {
+                "color": color,
+                "marker": marker,
+                "fillstyle": "full" if name == method else "none",
+            }
+            se, power_w = (
+                np.quantile(values, [0.25, 0.5, 0.75], axis=0) for values in curves[name]
+            )
+            for axes, quartiles in ((upper, se), (lower, to_db(power_w * 1000))):
+                low, median, high = np.ma.masked_invalid(quartiles)
+                (entries[name],) = axes.plot(users, median, linestyle="none", **look)
+                axes.vlines(users, low, high, color=color, linewidth=0.6)
+            if len(silent := users[power_w[1] == 0]):
+                along_the_foot = {"transform": lower.get_xaxis_transform(), "clip_on": False}
+                (entries["silent"],) = lower.plot(
+                    silent, 0 * silent, "x", color=color, **along_the_foot
+                )
         upper.set(ylabel="SE (bit/s/Hz)", ylim=(0, None))
-        lower.set(ylabel="Power (dBm)", xlabel="User")
+        lower.set(ylabel=POWER_TITLE, xlabel="User")
         if len(names) <= MOST_NAMED_USERS and not all(map(str.isdigit, names)):
-            lower.set_xticks(users, names, rotation=90, fontsize="small", parse_math=False)
+            lower.set_xticks(users, names)
+            lower.xaxis.set_gid("names")
         else:
             ticks = MaxNLocator(8, integer=True).tick_values(0, max(users[-1], 1))
             shown = [int(tick) for tick in ticks if tick in users]
-            lower.set_xticks(shown, [names[user] for user in shown], parse_math=False)
-        add_legend(upper, entries, below=True)
+            lower.set_xticks(shown, [names[user] for user in shown])
+        add_legend(figure, upper, entries, below=True)
         figure.align_ylabels()
+        fit(figure, f"Median and quartiles of {count} realizations" * (count > 1))
+    save(figure, [path])
+
+
+def plot_map(
+    path: Path, network: Network, sites: Sites, variables: Mapping[str, Any], metric: str
+) -> None:
+    """Of the first realization."""
+    is_power = metric == "power_w"
+    shade = to_db(variables["power_w"][0] * 1000) if is_power else variables["se"][0]
+    panel = Panel("", sites.ap_xy_m, sites.user_xy_m, network.active, shade, sites.wrap_side_m)
+    with canvas(DEFAULT) as figure:
+        draw_panels(figure, [panel], POWER_TITLE if is_power else "SE (bit/s/Hz)")
+        fit(figure, "Realization 0" * (len(variables["se"]) > 1))
+    save(figure, [path])

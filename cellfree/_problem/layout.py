@@ -38,6 +38,7 @@ def lay_out(settings: Settings, stored: Frame | None = None) -> Layout:
     )
     aps_m, users_m = in_metres(aps, users)
     shaping = pick(settings, *names(Group.DEPLOYMENT))
+    shaping["options"] = settings.get("options")
     if stored:
         if aps is None or users is None or aps_m is None or users_m is None:
             raise ValueError("stored gains need the positions of both their APs and their users")

@@ -1,24 +1,30 @@
 """A scenario's way from gains to networks and solutions."""
 
 import time
+import warnings
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from cellfree._arrays import Floats
+from cellfree._costs.model import Cost, Size, of_simulation, of_solve
+from cellfree._own.function import is_own
+from cellfree._own.reference import Reference
+from cellfree._problem.own_code import options_of, own_functions
 from cellfree._problem.records import Record, simulation_record, solution_record
-from cellfree._problem.sources import Source
+from cellfree._problem.source import Source
 from cellfree._read.companions import Companion, companion_files, each_realization, open_companions
 from cellfree._settings.declared import DEFAULT, names, pick
 from cellfree._settings.setting import Group, Settings
 from cellfree._simulator.simulation import simulate
-from cellfree._solvers.alternate import solve
-from cellfree._solvers.power import METHODS
-from cellfree._solvers.solution import Solution
+from cellfree._solvers.attempt import Attempt
+from cellfree._solvers.power import control_for
+from cellfree._solvers.solution import InfeasibleError, Solution
 from cellfree._system_model.network import Network
 from cellfree._system_model.noise import noise_of
 from cellfree._system_model.rules import network_by_rules
 from cellfree._system_model.sites import Sites
+from cellfree._warnings import CostWarning
 
 
 class Outcome(NamedTuple):
@@ -47,12 +53,14 @@ class Problem:
 
     def recipe(self, method: str) -> dict[str, Any]:
         """All that this method's records depend on besides the gains, and nothing else."""
-        read = names(Group.NETWORK, Group.COMPANIONS, Group.SOLVER)
-        recipe = pick(self.settings, "seed", *read) | {"noise_power_w": noise_of(self.settings)}
+        control = control_for(method, self.settings)
+        recipe = pick(self.settings, "seed", *names(Group.NETWORK, Group.COMPANIONS, Group.SOLVER))
+        recipe["noise_power_w"] = noise_of(self.settings)
+        recipe["options"] = options_of(own_functions(recipe, [method]), self.settings["options"])
         if files := companion_files(self.settings):
             recipe |= {f"{kind}_file": file for kind, file in files.items()}
             recipe["transpose"] = self.settings["transpose"]
-        return recipe | self._options(method)
+        return recipe | dict(control.checked_options(pick(self.settings, *control.reads)))
 
     @cached_property
     def companions(self) -> dict[str, Companion]:
@@ -67,34 +75,43 @@ class Problem:
                 realization, gain, sites, {kind: next(each) for kind, each in stored.items()}
             )
 
-    def briefly(self) -> "Problem":
-        """The same problem, cut down to one round, a tiny sample and no simulation."""
-        cuts = {"max_rounds": 1, "fading_blocks": 2, "simulated_blocks": None}
-        return Problem(self.settings | cuts, self._source)
+    def warm_up(self, drop: Drop, method: str) -> None:
+        """One round loads the method's libraries and fills the caches, outside the timing."""
+        for reference in filter(None, map(Reference.of, own_functions(self.settings, [method]))):
+            reference.load()
+        if not is_own(method):
+            brief = Problem(self.settings | {"max_rounds": 1, "fading_blocks": 2}, self._source)
+            Attempt(brief.network(drop), method, brief.settings, drop.realization)
 
     def network(self, drop: Drop) -> Network:
         arguments = self._network_settings | drop.stored
         return network_by_rules(drop.gain, drop.sites, realization=drop.realization, **arguments)
 
     def solve(self, drop: Drop, method: str) -> Outcome:
-        options = pick(self.settings, "weights", "max_rounds") | self._options(method)
+        """Targets that cannot be met are flagged, and the closest point is recorded."""
         started = time.perf_counter()
         network = self.network(drop)
-        solution = solve(network, method, **options)
-        seconds = time.perf_counter() - started
-        record = solution_record(network, solution)
+        attempt = Attempt(network, method, self.settings, drop.realization)
+        seconds, factor = time.perf_counter() - started, 1.0
+        try:
+            solution = attempt.solution()
+        except InfeasibleError as error:
+            solution, factor = error.solution, error.factor
+        record = solution_record(network, solution) | {"target_factor": factor}
         if blocks := self.settings["simulated_blocks"]:
             stream = {"seed": self.settings["seed"], "realization": drop.realization}
-            record |= simulation_record(
-                simulate(network, solution.power_w, solution.weights, blocks=blocks, **stream)
-            )
+            with warnings.catch_warnings(action="ignore", category=CostWarning):  # said before
+                simulation = simulate(
+                    network, solution.power_w, solution.weights, blocks=blocks, **stream
+                )
+            record |= simulation_record(simulation)
         return Outcome(network, solution, seconds, record)
+
+    def cost(self, size: Size, method: str) -> Cost:
+        cost, blocks = of_solve(size, method), self.settings["simulated_blocks"]
+        return cost.then(of_simulation(size, blocks)) if blocks else cost
 
     @cached_property
     def _network_settings(self) -> dict[str, Any]:
-        settings = pick(self.settings, "seed", *names(Group.NETWORK))
+        settings = pick(self.settings, "seed", "options", *names(Group.NETWORK))
         return settings | {"noise_power_w": noise_of(self.settings)}
-
-    def _options(self, method: str) -> dict[str, Any]:
-        control = METHODS[method]
-        return dict(control.checked_options(pick(self.settings, *control.reads)))

@@ -1,7 +1,11 @@
 """A solution as the variables of a result file."""
 
+from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+
+from cellfree._arrays import Complexes
 from cellfree._simulator.simulation import Simulation
 from cellfree._solvers.solution import Solution
 from cellfree._system_model.network import Network
@@ -19,11 +23,42 @@ def solution_record(network: Network, solution: Solution) -> Record:
         "se_upper_bound": network.spectral_efficiency(solution.sinr_upper_bound),
         "converged": solution.converged,
         "rounds": len(solution.history) - 1,
+        "gap": solution.gap,
         "bound_is_sampled": solution.bound_kind == "sampled",
         "min_se_error": solution.min_se_error,
+        "feasible": solution.feasible,
     }
 
 
 def simulation_record(simulation: Simulation) -> Record:
     low, high = simulation.se_interval
     return {"simulated_se": simulation.se, "simulated_se_low": low, "simulated_se_high": high}
+
+
+def stored_record(network: Network, solution: Solution, store: Collection[str]) -> Record:
+    """What `store` asks for, but for the gains, which have files of their own."""
+    record: Record = {}
+    if "pilots" in store:
+        has_indices = network.pilots.ndim == 1
+        record["pilots"] = (network.pilots if has_indices else np.full(network.users, -1)).astype(
+            np.int32
+        )
+        record |= {} if has_indices else _in_parts("pilot_sequences", network.pilots)
+    if "serving" in store:
+        record["serving"] = (
+            np.ones(network.gain.shape, bool) if network.serving is None else network.serving
+        )
+    if "positions" in store:
+        record |= {"ap_xy_m": network.ap_xy_m, "user_xy_m": network.user_xy_m}
+    if "weights" in store:
+        may_be_complex = network.correlation is not None or np.iscomplexobj(solution.weights)
+        record |= (
+            _in_parts("weights", solution.weights)
+            if may_be_complex
+            else {"weights": solution.weights}
+        )
+    return record
+
+
+def _in_parts(name: str, values: Complexes) -> Record:
+    return {name: values.real, f"{name}_imaginary": values.imag}

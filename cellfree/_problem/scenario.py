@@ -1,13 +1,17 @@
 """Settings whose files have been opened, and which have been checked together."""
 
-import json
+import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
+from cellfree._costs.model import Size
 from cellfree._problem.layout import position_files
+from cellfree._problem.memo import Memo
 from cellfree._problem.problem import Problem
-from cellfree._problem.sources import Source, open_source, source_recipe
-from cellfree._read.companions import companion_files, each_realization, implied_companions
+from cellfree._problem.sources import Sources, source_recipe
+from cellfree._problem.survey import survey_companions
+from cellfree._read.companions import companion_files, implied_companions
 from cellfree._read.per_user import per_user
 from cellfree._read.plausibility import too_weak
 from cellfree._receivers.choice import RECEIVERS, check_scheme
@@ -21,12 +25,12 @@ from cellfree._system_model.deployment import PLACED_DEFAULTS
 from cellfree._system_model.estimation import limiting_power_w
 from cellfree._system_model.network import check_frame
 from cellfree._system_model.noise import ignored_by_noise, noise_of
-from cellfree._system_model.pilots import checked_pilots, length_of, pilot_groups
 from cellfree._system_model.rules import (
     check_rules,
     has_correlation,
     has_orthogonal_pilots,
     ignored_by_rules,
+    serving_per_user,
 )
 
 SCENARIO_SETTINGS = section("system", "solver", "scenario")
@@ -34,19 +38,17 @@ PER_USER = [name for name in SCENARIO_SETTINGS if isinstance(SETTINGS[name].kind
 
 
 class Scenario:
-    """`given` holds parsed values. Scenarios that share `opened` read a shared file once."""
+    """`given` holds parsed values."""
 
-    def __init__(self, given: Settings, opened: dict[str, Source] | None = None) -> None:
+    def __init__(self, given: Settings, sources: Sources | None = None) -> None:
+        sources = sources or Sources()
         settings = pick(DEFAULT, "seed", *SCENARIO_SETTINGS) | dict(given)
         if position_files(settings):
             settings |= PLACED_DEFAULTS | dict(given)
         settings |= implied_companions(settings)
         settings |= watts_of(given, set(given) - set(PER_USER))
         self.source_recipe = source_recipe(settings)
-        opened, key = {} if opened is None else opened, json.dumps(self.source_recipe)
-        if key not in opened:
-            opened[key] = open_source(self.source_recipe)
-        self.source = source = opened[key]
+        self.source = source = sources.open(self.source_recipe)
         settings |= {"aps": source.frame.aps, "users": source.frame.network_users}
         settings |= {name: self._per_user(name, settings[name]) for name in PER_USER}
         settings |= watts_of(pick(settings, *given), PER_USER)
@@ -55,7 +57,11 @@ class Scenario:
         self.settings = self.problem.settings
         self.files = companion_files(settings)
         check_rules(settings, list(self.files), source.has_sites)
-        self._check_companions(given)
+        self._companions = self._recall_companions(sources.memo, given)
+        self.has_orthogonal_pilots = (
+            has_orthogonal_pilots(settings) and self._companions["orthogonal"]
+        )
+        self.settings |= self._companions["sizes"]
         check_scheme(
             settings["combining"], settings["weights"] == "equal", self.has_orthogonal_pilots
         )
@@ -66,6 +72,27 @@ class Scenario:
     def is_sampled(self) -> bool:
         return RECEIVERS[self.settings["combining"]].is_sampled[has_correlation(self.settings)]
 
+    @cached_property
+    def size(self) -> Size:
+        """What the costs depend on, as far as it is known without the networks."""
+        settings, strength = self.settings, self.source.strength
+        aps, users = settings["aps"], settings["users"]
+        heard = aps * (strength.heard_share if strength else 1)
+        serving = min(serving_per_user(settings), self._companions["serving"] or aps, heard)
+        per_pilot = users / settings["pilot_length"]
+        group = self._companions["group"] or math.ceil(per_pilot + math.sqrt(max(per_pilot - 1, 0)))
+        return Size(
+            aps,
+            users,
+            settings["antennas"],
+            group=min(group, users) if self.has_orthogonal_pilots else users,
+            serving=serving,
+            shares_aps=self.has_orthogonal_pilots and serving == aps,
+            combining=settings["combining"],
+            is_correlated=has_correlation(settings),
+            blocks=settings["fading_blocks"],
+        )
+
     def check_realizations(self, count: int) -> None:
         if count > (stored := self.source.frame.realizations or count):
             raise ValueError(
@@ -73,11 +100,9 @@ class Scenario:
                 f"which is what {self.source.files[0]} holds"
             )
         count = stored
-        for kind, file in self.problem.companions.items():
-            if file.realizations not in (1, count):
-                raise ValueError(
-                    f"{kind}: {file.realizations} realizations, but the gains have {count}"
-                )
+        for kind, realizations in self._companions["realizations"].items():
+            if realizations not in (1, count):
+                raise ValueError(f"{kind}: {realizations} realizations, but the gains have {count}")
 
     def _per_user(self, name: str, given: Any) -> Any:
         """A number or a list, from those or from labels or a file."""
@@ -93,36 +118,29 @@ class Scenario:
             )
         return given
 
-    def _check_companions(self, given: Settings) -> None:
-        """Read them through, and take from them the sizes that were not given."""
-        settings = self.settings
-        self.has_orthogonal_pilots = has_orthogonal_pilots(settings)
-        for kind, file in self.problem.companions.items():
-            for values in each_realization(file, range(file.realizations)):
-                if kind == "pilots":
-                    settings["pilot_length"] = length_of(values, given.get("pilot_length"))
-                    pilots = checked_pilots(values, settings["users"], settings["pilot_length"])
-                    self.has_orthogonal_pilots &= pilot_groups(pilots) is not None
-                if kind == "correlation":
-                    settings["antennas"] = given.get("antennas", size := values.shape[-1])
-                    if settings["antennas"] != size:
-                        raise ValueError(
-                            f"{self.files[kind]} has matrices of {size} antennas, "
-                            f"but antennas is {settings['antennas']}"
-                        )
+    def _recall_companions(self, memo: Memo, given: Settings) -> dict[str, Any]:
+        sizes = {name: given.get(name) for name in ("pilot_length", "antennas")}
+        named = pick(self.settings, "transpose", *names(Group.COMPANIONS))
+        files = [*self.files.values(), *self.source.files] if self.files else []
+
+        def survey() -> dict[str, Any]:
+            return survey_companions(
+                self.problem.companions, self.files, self.settings["users"], **sizes
+            )
+
+        return (
+            dict(memo.recall([self.source_recipe, named, sizes], files, survey))
+            if files
+            else survey()
+        )
 
     def _warnings(self) -> list[str]:
         settings, source = self.settings, self.source
-        beside = [
-            f"{self.files[kind]}: {message}"
-            for kind, file in self.problem.companions.items()
-            for message in file.warnings
-        ]
         radio = noise_of(settings), limiting_power_w(settings), settings["antennas"]
-        weak = too_weak(source.strength, source.unit, *radio)
+        weak = too_weak(source.strength, source.unit, *radio) if source.strength else []
         return [
             *source.warnings(settings),
-            *beside,
+            *self._companions["warnings"],
             *ignored_by_noise(settings),
             *ignored_by_rules(settings),
             *weak,
@@ -145,7 +163,7 @@ def ignored_by_solves(
     given: Settings, methods: Sequence[str], scenarios: Sequence[Scenario]
 ) -> list[str]:
     """Warnings for what none of these methods reads in any of these scenarios."""
-    read = {name for method in methods for name in METHODS[method].reads}
+    read = {name for method in methods if method in METHODS for name in METHODS[method].reads}
     options = [name for name in names(Group.OPTIONS) if name in given.keys() - read]
     sampling = [name for name in given if name.startswith("fading_")]
     if any(scenario.is_sampled for scenario in scenarios):

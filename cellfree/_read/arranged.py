@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,12 @@ class Arranged:
     @property
     def antennas(self) -> int | None:
         return next(iter(self._sizes("antenna")), None)
+
+    @property
+    def is_read_whole(self) -> bool:
+        """Even a single realization takes the memory of all."""
+        holder = next((axis for axis in self.axes if "realization" in axis), ("",))
+        return holder[0] != "realization" or self.stored.array.open is nullcontext
 
     def labels(self, role: str) -> Labels:
         """A merged axis, such as the cells of a map, gets the indices that it came from."""

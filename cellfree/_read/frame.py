@@ -23,6 +23,14 @@ class Frame(NamedTuple):
     is_list: bool = False
     kept_users: list[int] | None = None
 
+    @classmethod
+    def from_json(cls, fields: list[Any]) -> "Frame":
+        frame = cls(*fields)
+        aps, users = (
+            tuple(labels) if labels else None for labels in (frame.ap_labels, frame.user_labels)
+        )
+        return frame._replace(ap_labels=aps, user_labels=users, axes=tuple(map(tuple, frame.axes)))
+
     @property
     def network_users(self) -> int:
         return self.users if self.kept_users is None else len(self.kept_users)

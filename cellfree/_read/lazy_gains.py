@@ -27,10 +27,10 @@ class GainFile:
         *,
         unit: str | None,
         axes: str | None,
-        transpose: bool,
-        aps: int | None,
-        users: int | None,
-        drop_unheard: bool,
+        transpose: bool = False,
+        aps: int | None = None,
+        users: int | None = None,
+        drop_unheard: bool = False,
         noise_power_w: float = NOISE_POWER_W,
         **reading: Any,
     ) -> None:
@@ -76,8 +76,8 @@ class GainFile:
     def survey(self) -> Strength:
         """Check every value."""
         strengths = np.array([Strength.of(gain) for gain in self.pieces(range(self.realizations))])
-        strongest, _, best_total = strengths.max(axis=0).tolist()
-        return Strength(strongest, float(np.median(strengths[:, 1])), best_total)
+        strongest, _, best_total, heard_share = strengths.max(axis=0).tolist()
+        return Strength(strongest, float(np.median(strengths[:, 1])), best_total, heard_share)
 
     def _converted(self, span: range) -> Iterator[tuple[int, Floats]]:
         with naming(self.path):

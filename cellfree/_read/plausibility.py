@@ -25,11 +25,13 @@ class Strength(NamedTuple):
     typical: float
     best_total: float
     """The highest sum over the APs that any user has."""
+    heard_share: float
 
     @classmethod
     def of(cls, gain: Floats) -> "Strength":
-        typical = np.median(gain[gain > 0])
-        return cls(float(gain.max()), float(typical), float(gain.sum(axis=-2).max()))
+        heard = gain[gain > 0]
+        typical, best_total = np.median(heard), gain.sum(axis=-2).max()
+        return cls(float(gain.max()), float(typical), float(best_total), heard.size / gain.size)
 
 
 def too_strong(strength: Strength, unit: str, noise_power_w: float) -> list[str]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from cellfree._arrays import Floats
-from cellfree._checks import power_per_user
+from cellfree._checks import one_per_user
 from cellfree._receivers.centralized_mmse import CentralizedMmse
 from cellfree._receivers.interface import Receiver
 from cellfree._receivers.local_mmse import local_mmse
@@ -81,4 +81,4 @@ def sinr(network: Network, power_w: ArrayLike, weights: ArrayLike | None = None)
         / (sum_{i != k} eta_i (u_k^T nu_ki)^2 + u_k^T (sum_i eta_i D_ki + R_k) u_k / L).
     """
     receiver = make_receiver(network, weights)
-    return receiver.adapt(power_per_user("power_w", power_w, network.users, or_zero=True))
+    return receiver.adapt(one_per_user("power_w", power_w, network.users, or_zero=True))

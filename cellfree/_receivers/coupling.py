@@ -19,6 +19,10 @@ class Coupling(NamedTuple):
     def sinr(self, power_w: Floats) -> Floats:
         return power_w / (self.interference.dot(power_w) + self.noise_w)
 
+    def times(self, factor: Floats) -> "Coupling":
+        """With each user's interference and noise multiplied by its factor."""
+        return Coupling(self.interference * factor[:, None], self.noise_w * factor)
+
     def relative_to(self, unit_w: Floats) -> "Coupling":
         """The same coupling, for powers that are measured in a unit per user."""
         return Coupling(self.interference * (unit_w / unit_w[:, None]), self.noise_w / unit_w)

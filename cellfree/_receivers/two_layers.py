@@ -113,7 +113,7 @@ class TwoLayerReceiver(Receiver):
         means, u = self._local.means(slice(None)), self._u.conj()
         power_w, squares = self._power_w[self._local.partners.users], np.abs(means) ** 2
         pull = power_w * np.matvec(means, u).conj()
-        pull[:, 0] *= -self._disturbance / self._signal / power_w[:, 0]
+        pull[:, 0] = -self._disturbance / np.matvec(means[:, :1], u)[:, 0]
         loss = (
             self._emphasis * np.vecmat(power_w, squares) - (np.vecmat(pull.conj(), means) * u).real
         )

@@ -8,18 +8,31 @@ from typing import Any
 
 from cellfree._limits import MAX_APS, MAX_REALIZATIONS, MAX_USERS, MIN_BLOCKS
 from cellfree._settings.setting import Group, Setting, Settings
-from cellfree._settings.values import File, Number, OneOf, PerUser, Text, Truth, Whole
+from cellfree._settings.values import (
+    Anything,
+    File,
+    Number,
+    OneOf,
+    PerUser,
+    Several,
+    Table,
+    Text,
+    Truth,
+    Whole,
+)
 
 TAU = "\N{GREEK SMALL LETTER TAU}"
 # Wide, because gains that are divided by the noise put powers in other units.
 POWER_RANGE, DBM_RANGE = (1e-30, 1e30), (-270, 330)
+LIMITS = Several(Number(-1e30, 1e30), 2)
 
 # fmt: off
 _DECLARED = (
     Setting("seed", Group.STUDY, Whole(0, 2**63 - 1), 0,
             "fixes every random draw"),
-    Setting("batch_size", Group.STUDY, Whole(1, MAX_REALIZATIONS), 100,
-            "realizations per job; results do not depend on it. An experiment can have its own"),
+    Setting("batch_size", Group.STUDY, Whole(1, MAX_REALIZATIONS), None,
+            "realizations per job, which never affects results. If not given, it follows from the "
+            "network and the method. An experiment can have its own"),
 
     Setting("aps", Group.DEPLOYMENT, Whole(1, MAX_APS), None,
             "access points; a file gives them, unless an axis has to be split",
@@ -30,7 +43,7 @@ _DECLARED = (
             "antennas per AP",
             label="Antennas per AP", phrase="{} antennas", phrase_of={1: "1 antenna"}),
 
-    Setting("propagation", Group.DEPLOYMENT, OneOf("_system_model.propagation:MODELS"),
+    Setting("propagation", Group.DEPLOYMENT, OneOf("_system_model.propagation:MODELS", True),
             "three-slope", "the model of path loss and shadowing", phrase="{}"),
     Setting("area_side_m", Group.DEPLOYMENT, Number(1, 1e6), 1000.0,
             "side of the square on which APs and users are dropped; with given positions, the "
@@ -93,8 +106,8 @@ _DECLARED = (
             "symbols per frame, pilots included", unit="symbols"),
     Setting("pilot_length", Group.NETWORK, Whole(1, 10**6), 20,
             "pilot symbols per frame; stored sequences bring their own", unit="symbols"),
-    Setting("pilot_assignment", Group.NETWORK, OneOf("_system_model.pilots:RULES"), "default",
-            "the rule if no pilots are stored", phrase="{} pilots"),
+    Setting("pilot_assignment", Group.NETWORK, OneOf("_system_model.pilots:RULES", True),
+            "default", "the rule if no pilots are stored", phrase="{} pilots"),
     Setting("pilots_file", Group.COMPANIONS, File(), None,
             "an index per user, from 0 or 1, or a column of sequence each", flag="pilots"),
     Setting("pilots_variable", Group.COMPANIONS, Text(), None,
@@ -116,10 +129,10 @@ _DECLARED = (
     Setting("serving_aps", Group.NETWORK, Whole(1, 10**9), None,
             "decode each user at only this many of its strongest APs",
             label="Serving APs per user", phrase="{} serving APs",
-            phrase_of={None: "all APs serving"}),
-    Setting("serving_rule", Group.NETWORK, OneOf("_system_model.clusters:RULES"), None,
+            phrase_of={None: "all APs serving"}, unset="all"),
+    Setting("serving_rule", Group.NETWORK, OneOf("_system_model.clusters:RULES", True), None,
             "a rule for which APs decode whom; dcc is dynamic cooperation clusters",
-            phrase="{} clusters", phrase_of={None: "no clusters"}),
+            phrase="{} clusters", phrase_of={None: "no clusters"}, unset="none"),
     Setting("serving_file", Group.COMPANIONS, File(), None,
             "a 0/1 mask of which APs decode whom", flag="serving"),
     Setting("serving_variable", Group.COMPANIONS, Text(), None,
@@ -133,7 +146,8 @@ _DECLARED = (
                        "centralized-mmse": "centralized MMSE"}),
     Setting("angular_spread_deg", Group.NETWORK, Number(0, 180), None,
             "correlate an AP's antennas by the local scattering model", unit="deg",
-            phrase="{}\N{DEGREE SIGN} spread", phrase_of={None: "uncorrelated"}),
+            phrase="{}\N{DEGREE SIGN} spread", phrase_of={None: "uncorrelated"},
+            unset="uncorrelated"),
     Setting("correlation_file", Group.COMPANIONS, File(), None,
             "an antenna x antenna matrix for each link, at any scale", flag="correlation"),
     Setting("correlation_variable", Group.COMPANIONS, Text(), None,
@@ -161,14 +175,29 @@ _DECLARED = (
             "step of apg-fixed"),
     Setting("gp_solver", Group.OPTIONS, Text(), "CLARABEL",
             "the solver of gp: any that CVXPY has for exponential cones"),
+    Setting("fractional_exponent", Group.OPTIONS, Number(-10, 10), -0.5,
+            "of fractional; below 0 favours weak users"),
+    Setting("priority", Group.GOALS, PerUser(1e-12, 1e12), None,
+            "exact maximises the lowest SINR over priority; one for each user", unset="no"),
+    Setting("target_se", Group.GOALS, PerUser(0, 100), None,
+            "the SE that exact or min-power guarantees: to all, or to each user; 0 is none",
+            unit="bit/s/Hz", label="Target SE (bit/s/Hz)", phrase="target {} bit/s/Hz",
+            phrase_of={None: "no target"}, unset="none"),
+    Setting("options", Group.OWN, Table(Anything()), None,
+            "arguments of your own functions, by name; in a scenario, a list makes a grid"),
     Setting("simulated_blocks", Group.SOLVER, Whole(MIN_BLOCKS, 10**9), None,
             "check each solution by link-level simulation over this many blocks", flag="simulate"),
 
     Setting("label", Group.SCENARIO, Text(), "",
             "its name in legends and tables"),
 
-    Setting("methods", Group.EXPERIMENT, OneOf("_solvers.power:METHODS"), "exact",
+    Setting("methods", Group.EXPERIMENT, OneOf("_solvers.power:METHODS", True), "exact",
             "the power method; an experiment takes a list", flag="method"),
+    Setting("store", Group.EXPERIMENT,
+            Several(OneOf(("gain", "pilots", "serving", "weights", "positions"))), None,
+            "further variables for the dataset"),
+    Setting("throughput", Group.EXPERIMENT, Truth(), False,
+            "give the figure in Mbit/s, as SE times bandwidth, and add that to the summary"),
     Setting("realizations", Group.EXPERIMENT, Whole(1, MAX_REALIZATIONS), None,
             "per scenario; if not given, all in the gain file, or else 100 in a study and 1 "
             "in the command"),
@@ -179,6 +208,24 @@ _DECLARED = (
     Setting("x", Group.FIGURE, Text(), None,
             "the setting on the x axis; if not given, the figure's usual one or that with the "
             "most values"),
+    Setting("metric", Group.FIGURE, OneOf("_study.metrics:METRICS"), None,
+            "what the figure shows; if not given, its usual one"),
+    Setting("names", Group.FIGURE, Table(Text()), None,
+            "display names of methods, scenarios and ticks; `style` can hold them for all figures"),
+    Setting("xlabel", Group.FIGURE, Text(), None,
+            "in place of the x axis' own title"),
+    Setting("ylabel", Group.FIGURE, Text(), None,
+            "in place of the y axis' own title"),
+    Setting("xlim", Group.FIGURE, LIMITS, None,
+            "ends of the x axis; null leaves one free"),
+    Setting("ylim", Group.FIGURE, LIMITS, None,
+            "ends of the y axis"),
+    Setting("xscale", Group.FIGURE, OneOf(("linear", "log")), None,
+            "scale of the x axis"),
+    Setting("yscale", Group.FIGURE, OneOf(("linear", "log")), None,
+            "scale of the y axis"),
+    Setting("math", Group.FIGURE, Truth(), False,
+            "set $...$ in labels as maths; `style` can hold this too"),
     Setting("title", Group.FIGURE, Text(), "",
             "above the figure"),
     Setting("caption", Group.FIGURE, Text(), "",
@@ -187,7 +234,7 @@ _DECLARED = (
     Setting("width_in", Group.STYLE, Number(2, 20), 3.5,
             "width of a figure; the default is one IEEE column", unit="in"),
     Setting("height_in", Group.STYLE, Number(1.5, 20), 2.6,
-            "its height; it grows for a legend of more than two rows", unit="in"),
+            "its height; it grows for a long legend, title or list of rows", unit="in"),
     Setting("font_size_pt", Group.STYLE, Number(4, 30), 8.0,
             "size of its text", unit="pt"),
     Setting("dpi", Group.STYLE, Whole(50, 1200), 300,

@@ -26,6 +26,8 @@ class Group(Enum):
     COMPANIONS = ("system", "optimize", "files beside the gains")
     SOLVER = ("solver", "optimize", "the solver")
     OPTIONS = ("solver", "optimize", "options of some methods")
+    GOALS = ("solver", "optimize", "other objectives")
+    OWN = ("solver", "channels", "your own functions")
     SCENARIO = ("scenario", "aggregate", "a scenario")
     EXPERIMENT = ("experiment", "aggregate", "an experiment")
     FIGURE = ("experiment", "figure", "its figure")
@@ -49,6 +51,8 @@ class Setting(NamedTuple):
     """How a legend gives a value, such as "{} APs". By default, the name, value and unit."""
     phrase_of: Mapping[Any, str] = {}
     """Values that have words of their own."""
+    unset: str = "default"
+    """The tick of an axis at which it is not given."""
     flag: str = ""
     """Its name in `cellfree solve`, if that is not `name` with hyphens."""
 

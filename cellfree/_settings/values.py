@@ -12,8 +12,19 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from cellfree._checks import boolean, choice, positive_number, spelling, suggestion, whole_number
+from cellfree._checks import (
+    boolean,
+    choice,
+    finite_number,
+    positive_number,
+    spelled_as,
+    spelling,
+    suggestion,
+    whole_number,
+)
 from cellfree._lazy import load
+from cellfree._own.function import is_own
+from cellfree._own.reference import Reference
 
 TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
@@ -75,6 +86,8 @@ class Number(Kind):
         return float(value)
 
     def check(self, name: str, value: Any) -> Any:
+        if self.low < 0:
+            return finite_number(name, value)
         return positive_number(name, value, or_zero=self.low == 0)
 
 
@@ -100,6 +113,8 @@ class PerUser(Number):
 class OneOf(Kind):
     source: tuple[str, ...] | str
     """The names, or the "module:TABLE" of this package whose keys they are."""
+    takes_own: bool = False
+    """A function of the user's can stand in for a name."""
 
     @property
     def names(self) -> Collection[str]:
@@ -107,19 +122,21 @@ class OneOf(Kind):
 
     @property
     def metavar(self) -> str:  # type: ignore[override]
-        return "|".join(self.names)
+        return "|".join([*self.names, *["FILE.py:FUNCTION"] * self.takes_own])
 
     @property
     def allowed(self) -> str:
-        return f"one of {', '.join(self.names)}"
+        return f"one of {', '.join(self.names)}" + ", or file.py:function" * self.takes_own
 
     def parse(self, typed: Any) -> str:
-        if (name := spelling(typed)) not in self.names:
+        if self.takes_own and Reference.of(typed):
+            return str(typed).strip()
+        if (name := spelled_as(typed, self.names)) not in self.names:
             raise self.refusal(suggestion(name, self.names))
         return name
 
     def check(self, name: str, value: Any) -> Any:
-        return choice(name, value, self.names)
+        return value if self.takes_own and is_own(value) else choice(name, value, self.names)
 
 
 class Truth(Kind):
@@ -149,6 +166,67 @@ class File(Text):
 
     def is_file(self, value: Any) -> bool:
         return bool(value)
+
+
+@dataclass(frozen=True)
+class Several(Kind):
+    """A list, or a single value for a list of one."""
+
+    each: Kind
+    count: int | None = None
+
+    @property
+    def allowed(self) -> str:
+        return f"a list{f' of {self.count}' * bool(self.count)}, each {self.each.allowed}"
+
+    def parse(self, typed: Any) -> list[Any]:
+        entries = typed if isinstance(typed, list | tuple) else [typed]
+        if self.count not in (None, len(entries)):
+            raise self.refusal()
+        # In a list of fixed length, null leaves one place open.
+        return [None if e is None and self.count else self.each.parse(e) for e in entries]
+
+    def check(self, name: str, value: Any) -> list[Any]:
+        try:
+            return self.parse(value)
+        except ValueError as error:
+            raise ValueError(f"{name} {error}, not {value!r}") from None
+
+
+@dataclass(frozen=True)
+class Table(Kind):
+    each: Kind
+    metavar = "NAME=VALUE[,...]"
+
+    @property
+    def allowed(self) -> str:
+        return f"a mapping of names to {self.each.allowed}"
+
+    def parse(self, typed: Any) -> dict[str, Any]:
+        if not isinstance(typed, Mapping):
+            raise self.refusal()
+        return {str(name): self.each.parse(value) for name, value in typed.items()}
+
+    def check(self, name: str, value: Any) -> Any:
+        if not isinstance(value, Mapping):
+            raise ValueError(f"{name} must be a mapping, not {value!r}")
+        return value
+
+
+class Anything(Kind):
+    """The value of an option of the user's: a number or a truth value if it reads as one."""
+
+    allowed = "values"
+
+    def parse(self, typed: Any) -> Any:
+        if isinstance(typed, list):
+            return [*map(self.parse, typed)]
+        if isinstance(typed, Mapping):
+            return Table(self).parse(typed)
+        if not isinstance(typed, str):
+            return typed
+        words = {"true": True, "false": False}
+        return words.get(typed.lower(), typed) if math.isnan(number := as_number(typed)) else number
 
 
 def as_number(typed: Any) -> float:

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cellfree._arrays import Floats
-from cellfree._checks import positive_number, power_per_user, whole_number
+from cellfree._checks import one_per_user, positive_number, whole_number
+from cellfree._costs.model import of_simulation
+from cellfree._costs.verdict import announce, size_of
 from cellfree._limits import MIN_BLOCKS
 from cellfree._receivers.choice import make_receiver
 from cellfree._simulator.link import Link
@@ -67,10 +69,11 @@ def simulate(
         Together they fix the random draws.
     """
     receiver = make_receiver(network, weights)
-    power_w = power_per_user("power_w", power_w, network.users, or_zero=True)
+    power_w = one_per_user("power_w", power_w, network.users, or_zero=True)
     blocks = whole_number("blocks", blocks, MIN_BLOCKS)
     if positive_number("confidence", confidence) >= 1:
         raise ValueError(f"confidence must be below 1, not {confidence!r}")
+    announce(of_simulation(size_of(network), blocks))
     receiver.adapt(power_w)
     rng = stream(Purpose.FADING, seed, realization, network.gain.shape)
     link = Link(network, power_w, receiver.weights(), rng)

@@ -1,6 +1,8 @@
 """What a solver returns."""
 
+import math
 from dataclasses import dataclass, field
+from typing import Any
 
 from cellfree._arrays import Floats
 from cellfree._receivers.interface import BoundKind
@@ -8,6 +10,29 @@ from cellfree._receivers.interface import BoundKind
 
 class ConvergenceWarning(UserWarning):
     """A method gave up, and returned the best feasible point that it had seen."""
+
+
+class InfeasibleError(ValueError):
+    """The target SEs cannot all be met.
+
+    Attributes
+    ----------
+    factor : float
+        Below 1. All target SINRs times this can just be met.
+    solution : Solution
+        The powers that do so, with the users who have no target silent.
+    """
+
+    def __init__(self, factor: float, solution: "Solution") -> None:
+        finding = "were not reached" if solution.bound_kind == "none" else "cannot be met"
+        super().__init__(
+            f"the targets {finding}: the target SINRs would have to shrink by a factor of "
+            f"{1 / factor:.4g} ({-10 * math.log10(factor):.3g} dB), to {factor:.4g} of their values"
+        )
+        self.factor, self.solution = factor, solution
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.factor, self.solution)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,16 +53,20 @@ class Solution:
     sinr_upper_bound : float
         No feasible powers have a higher min SINR. After ``weights="equal"`` this holds
         for equal weights, otherwise for all weights. It is infinite if none is proven.
+        With `priority` it bounds the lowest SINR over priority, and with ``exact`` and
+        `target_se` the lowest among the users who share what is left.
     converged : bool
         The method met its own stopping rule. Only `gap` tells how good the point is.
     history : (round + 1,) array
-        Min SE in bit/s/Hz at the start, and then after each round. Every method but
-        ``exact`` starts at full power.
+        Min SE in bit/s/Hz at the start, and then after each round. The paper's methods start
+        at full power.
     method : str
     bound_kind : {"proven", "sampled", "none"}
         Whether the bound holds for the fading itself, for the sampled blocks only, or not at all.
     min_se_error : float
         The standard error of `min_se` from sampling the fading, or 0 if nothing was sampled.
+    feasible : bool
+        Every target SE is met.
     """
 
     power_w: Floats
@@ -50,13 +79,22 @@ class Solution:
     method: str
     bound_kind: BoundKind = "proven"
     min_se_error: float = 0.0
+    feasible: bool = True
+    _gap: float | None = field(default=None, repr=False)
 
     @property
     def min_se(self) -> float:
-        """The objective, in bit/s/Hz."""
+        """The lowest SE of any user, in bit/s/Hz."""
         return float(self.se.min())
 
     @property
     def gap(self) -> float:
-        """The optimal min SINR is at most 1 + `gap` times this solution's."""
-        return float(self.sinr_upper_bound / self.sinr.min() - 1)
+        """The optimal min SINR is at most 1 + `gap` times this solution's.
+
+        With `priority` or `target_se`, that is said of what `sinr_upper_bound` bounds. For
+        ``min-power``, the total power is at most 1 + `gap` times the least.
+        """
+        if self._gap is not None:
+            return self._gap
+        lowest = float(self.sinr.min())
+        return self.sinr_upper_bound / lowest - 1 if lowest else math.inf

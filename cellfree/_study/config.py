@@ -23,15 +23,31 @@ RULES = (
 )
 TOP_KEYS = [*section("study"), "system", "solver", "style", "experiments"]
 EXPERIMENT_KEYS = [*section("experiment"), "batch_size", "scenarios"]
+# These keys of a figure can also stand in `style`, for all figures.
+SHARED_LOOKS = ("names", "math")
+SECTIONS = {
+    "system": section("system"),
+    "solver": section("solver"),
+    "style": [*section("style"), *SHARED_LOOKS],
+}
 HOMES = {
     "the top level": TOP_KEYS,
     "an experiment": EXPERIMENT_KEYS,
-    **{f"'{name}'": section(name) for name in ("system", "solver", "style")},
+    **{f"'{name}'": keys for name, keys in SECTIONS.items()},
 }
 
 
 class ConfigError(ValueError):
     """Its message is complete: the key's path, the value and what is allowed."""
+
+
+class Variant(NamedTuple):
+    """An entry of an experiment's methods."""
+
+    name: str
+    method: str
+    settings: dict[str, Any]
+    """Solver settings of its own, which beat the scenario's."""
 
 
 class Config(NamedTuple):
@@ -46,8 +62,8 @@ def validated(content: Mapping[str, Any]) -> Config:
     _check_keys(content, TOP_KEYS, "")
     top = DEFAULT | {key: _parsed(key, content[key], key) for key in content if key in SETTINGS}
     system, solver, style = (
-        parsed_section({} if content.get(name) is None else content[name], section(name), name)
-        for name in ("system", "solver", "style")
+        parsed_section({} if content.get(name) is None else content[name], keys, name)
+        for name, keys in SECTIONS.items()
     )
     entries = _required(content, "experiments", "")
     _check_is_mapping(entries, "experiments")
@@ -56,7 +72,10 @@ def validated(content: Mapping[str, Any]) -> Config:
         str(name): {"batch_size": top["batch_size"]} | _experiment(entry, f"experiments.{name}")
         for name, entry in entries.items()
     }
-    style = pick(DEFAULT, *section("style")) | style
+    for name, experiment in zip(entries, experiments.values(), strict=True):
+        experiment["names"] = (style.get("names") or {}) | (experiment["names"] or {})
+        experiment["math"] |= "math" not in entries[name] and style.get("math", False)
+    style = pick(DEFAULT | style, *section("style"))
     return Config(top["seed"], system | solver, style, experiments)
 
 
@@ -76,12 +95,30 @@ def _experiment(entry: Any, path: str) -> dict[str, Any]:
             experiment[key] = _parsed(key, entry[key], f"{path}.{key}")
 
     typed = _listed(experiment["methods"], f"{path}.methods")
-    methods = [_parsed("methods", name, f"{path}.methods[{at}]") for at, name in enumerate(typed)]
-    _check_distinct(methods, typed, f"{path}.methods")
+    methods = [_variant(method, f"{path}.methods[{at}]") for at, method in enumerate(typed)]
+    _check_distinct([method.name for method in methods], typed, f"{path}.methods")
     scenarios = _listed(_required(entry, "scenarios", path), f"{path}.scenarios")
     for index, scenario in enumerate(scenarios):
         _check_is_mapping(scenario, f"{path}.scenarios[{index}]")
     return experiment | {"methods": methods, "scenarios": scenarios}
+
+
+def _variant(typed: Any, path: str) -> Variant:
+    if not isinstance(typed, Mapping):
+        method = _parsed("methods", typed, path)
+        return Variant(method, method, {})
+    _check_keys(typed, ["method", "name", *section("solver")], path)
+    method = _parsed("methods", _required(typed, "method", path), f"{path}.method")
+    rest = {key: value for key, value in typed.items() if key not in ("method", "name")}
+    own = parsed_section(rest, section("solver"), path)
+    shown = {key: value for key, value in rest.items() if key != "options"} | (
+        rest.get("options") or {}
+    )
+    words = ", ".join(
+        key if isinstance(v, list | Mapping) else f"{key} {v}" for key, v in shown.items()
+    )
+    name = _parsed("label", typed.get("name"), f"{path}.name")
+    return Variant(name or (f"{method} ({words})" if words else method), method, own)
 
 
 def _parsed(name: str, typed: Any, path: str) -> Any:
@@ -137,7 +174,7 @@ def _check_keys(content: Any, allowed: Collection[str], path: str) -> None:
 
 
 def _advice(key: str, allowed: Collection[str]) -> str:
-    if key in ("method", "methods") and "methods" not in allowed:
+    if key in ("method", "methods") and not {"method", "methods"} & {*allowed}:
         return "an experiment lists its methods under 'methods', beside 'scenarios'"
     for home, keys in HOMES.items():
         if key in keys:

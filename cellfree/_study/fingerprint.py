@@ -24,11 +24,16 @@ def of_file(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()[:DIGEST_LENGTH]
 
 
+def of_source(path: Path) -> str:
+    """The same for a checkout with Windows' line ends."""
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:DIGEST_LENGTH]
+
+
 @functools.cache
 def of_code(module: str) -> str:
     """Covers a module of this package, such as "pipeline._channels", and all that it imports."""
     files = source_files(module)
-    return of_settings({path.relative_to(PACKAGE).as_posix(): of_file(path) for path in files})
+    return of_settings({path.relative_to(PACKAGE).as_posix(): of_source(path) for path in files})
 
 
 def source_files(module: str) -> set[Path]:

@@ -2,11 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from cellfree._limits import MAX_SCENARIOS
 from cellfree._problem.scenario import SCENARIO_SETTINGS
+from cellfree._results import DIMENSIONS, STORED, VARIABLES
+from cellfree._settings.declared import SETTINGS
 from cellfree._settings.setting import Settings
 from cellfree._study.config import ConfigError, parsed_section
 
@@ -19,9 +21,13 @@ def expand(entries: Sequence[Settings], path: str) -> Iterator[tuple[str, dict[s
     for index, entry in enumerate(entries):
         place = f"{path}.scenarios[{index}]"
         axes = {
-            key: entry[key] if isinstance(entry[key], list) else [entry[key]]
+            key: _values(entry[key])
             for key in sorted(entry, key=lambda key: _AXIS_ORDER.get(key, -1))
         }
+        if isinstance(options := entry.get("options"), Mapping):
+            combinations = itertools.product(*(_values(options[name]) for name in sorted(options)))
+            points = itertools.islice(combinations, MAX_SCENARIOS + 1)
+            axes["options"] = [dict(zip(sorted(options), point, strict=True)) for point in points]
         for key, values in axes.items():
             if not values:
                 raise ConfigError(f"{place}.{key} = []: must hold at least one value")
@@ -33,10 +39,16 @@ def expand(entries: Sequence[Settings], path: str) -> Iterator[tuple[str, dict[s
             yield place, parsed_section(typed, SCENARIO_SETTINGS, place)
 
 
-def varied(scenarios: Sequence[Settings]) -> list[str]:
-    """The settings that differ between scenarios."""
+def _values(typed: Any) -> list[Any]:
+    return typed if isinstance(typed, list) else [typed]
+
+
+def flattened(scenarios: Sequence[Settings]) -> list[dict[str, Any]]:
+    """With each of the user's options as a setting, under a name that is free in a dataset."""
+    options = dict.fromkeys(name for scenario in scenarios for name in scenario["options"] or ())
+    taken = {*SETTINGS, *VARIABLES, *STORED, *DIMENSIONS}
+    keys = {name: f"option_{name}" if name in taken else name for name in options}
     return [
-        name
-        for name, value in scenarios[0].items()
-        if name != "label" and any(other[name] != value for other in scenarios)
+        {**scenario, **{key: (scenario["options"] or {}).get(name) for name, key in keys.items()}}
+        for scenario in scenarios
     ]

@@ -1,13 +1,16 @@
 """Rules for which APs serve whom."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cellfree._arrays import Booleans, Floats
 from cellfree._checks import whole_number
-from cellfree._system_model.gains import checked_gain
+from cellfree._errors import blaming
+from cellfree._own.function import Own, OwnFunction
+from cellfree._system_model.gains import checked_gain, checked_serving
 from cellfree._system_model.pilots import Pilots, pilot_groups
 
 
@@ -43,3 +46,21 @@ def _dynamic_cooperation(gain: Floats, pilots: Pilots) -> Booleans:
 
 
 RULES: dict[str, Callable[[Floats, Pilots], Booleans]] = {"dcc": _dynamic_cooperation}
+
+
+def clusters_by_rule(
+    rule: Own,
+    gain: Floats,
+    pilots: Pilots,
+    rng: np.random.Generator,
+    options: Mapping[str, Any] | None,
+) -> Booleans:
+    if isinstance(rule, str) and rule in RULES:
+        return RULES[rule](gain, pilots)
+    own = OwnFunction(rule, options)
+    answer = own(gain.copy(), pilots=pilots.copy(), rng=rng)
+    with blaming(own.name):
+        serving = checked_serving(answer, gain.shape)
+        for user in np.flatnonzero(~(serving & (gain > 0)).any(axis=0))[:1]:
+            raise ValueError(f"user {user} is served by no AP that hears it")
+    return serving

@@ -9,9 +9,11 @@ import numpy as np
 from cellfree._arrays import Floats
 from cellfree._checks import whole_number
 from cellfree._limits import MAX_CORRELATED_APS, check_network_size
+from cellfree._own.function import Own
 from cellfree._settings.declared import DEFAULT, checked
 from cellfree._settings.ignored import ignored_by
-from cellfree._system_model.propagation import MODELS, Radio
+from cellfree._settings.setting import Settings
+from cellfree._system_model.propagation import Model, Radio, model_of
 from cellfree._system_model.sites import Sites
 from cellfree._system_model.streams import Purpose, stream
 
@@ -24,7 +26,7 @@ class Deployment:
 
     aps: int
     users: int
-    propagation: str = DEFAULT["propagation"]
+    propagation: Own = DEFAULT["propagation"]
     area_side_m: float | None = DEFAULT["area_side_m"]
     """None is the rectangle around the given points."""
     wrap_around: bool = DEFAULT["wrap_around"]
@@ -32,6 +34,7 @@ class Deployment:
     carrier_hz: float = DEFAULT["carrier_hz"]
     ap_height_m: float = DEFAULT["ap_height_m"]
     user_height_m: float = DEFAULT["user_height_m"]
+    options: Settings | None = None
     ap_points_m: Floats | None = None
     user_points_m: Floats | None = None
 
@@ -48,7 +51,7 @@ class Deployment:
     @property
     def ignored(self) -> list[str]:
         """A warning for each setting that was changed although the model does not read it."""
-        unread = {name: vars(self)[name] for name in MODELS[self.propagation].ignores}
+        unread = {name: vars(self)[name] for name in self._model.ignores}
         if _has_heights(self.ap_points_m):
             unread.pop("user_height_m", None)
         return ignored_by(f"propagation {self.propagation}", unread)
@@ -66,7 +69,7 @@ class Deployment:
         rng = stream(Purpose.CHANNEL, seed, realization, (self.aps, self.users))
         sites = self._sites(rng)
         radio = Radio(self.shadowing_db, self.carrier_hz)
-        gain_db = MODELS[self.propagation].gain_db(sites, radio, rng)
+        gain_db = self._model.gain_db(sites, radio, rng)
         return sites, np.exp(gain_db * (math.log(10) / 10))
 
     def _sites(self, rng: np.random.Generator) -> Sites:
@@ -80,19 +83,23 @@ class Deployment:
             drawn[0] if aps_m is None else aps_m[:, :2],
             drawn[1] if users_m is None else users_m[:, :2],
             *self._heights(ap_z_m, user_z_m),
-            self.area_side_m if self.wrap_around else None,
+            wrap_side_of(vars(self)),
         )
 
     def _heights(
         self, ap_z_m: Floats | None, user_z_m: Floats | None
     ) -> tuple[Floats | float, Floats | float]:
-        above_m = MODELS[self.propagation].aps_above_users_m
+        above_m = self._model.aps_above_users_m
         if ap_z_m is None and above_m is not None:
             return (above_m, 0) if user_z_m is None else (above_m + user_z_m.mean(), user_z_m)
         return (
             self.ap_height_m if ap_z_m is None else ap_z_m,
             self.user_height_m if user_z_m is None else user_z_m,
         )
+
+    @property
+    def _model(self) -> Model:
+        return model_of(self.propagation, self.options)
 
     @property
     def _points_m(self) -> Floats | None:
@@ -137,3 +144,7 @@ def placed(ap_points_m: Floats | None, user_points_m: Floats | None, **shaping: 
     if ap_points_m is not None or user_points_m is not None:
         shaping = {**PLACED_DEFAULTS, **shaping}
     return Deployment(**shaping, ap_points_m=ap_points_m, user_points_m=user_points_m)
+
+
+def wrap_side_of(settings: Settings) -> float | None:
+    return settings["area_side_m"] if settings["wrap_around"] else None

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cellfree._arrays import Booleans, Complexes, Floats
-from cellfree._checks import positive_number, power_per_user
+from cellfree._checks import one_per_user, positive_number
 from cellfree._decibels import to_db
 from cellfree._settings.declared import DEFAULT, checked
 from cellfree._system_model.correlation import checked_correlation
@@ -105,7 +105,7 @@ class Network:
             gain=gain,
             pilots=checked_pilots(pilots, users, pilot_length),
             pilot_length=pilot_length,
-            max_power_w=power_per_user("max_power_w", max_power_w, users),
+            max_power_w=one_per_user("max_power_w", max_power_w, users),
             noise_power_w=positive_number("noise_power_w", noise_power_w),
             serving=None if serving is None else checked_serving(serving, gain.shape),
             **checked(

@@ -1,6 +1,6 @@
 """Pilots: checking the user's own, and assigning them by rule."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from cellfree._arrays import Complexes, Floats, Indices
 from cellfree._checks import numeric_array, whole_number
+from cellfree._errors import blaming
+from cellfree._own.function import Own, OwnFunction
 from cellfree._settings.declared import DEFAULT, checked
 from cellfree._system_model.gains import checked_gain
 from cellfree._system_model.streams import Purpose, stream
@@ -21,10 +23,11 @@ Pilots = Indices | Complexes
 def assign_pilots(
     gain: ArrayLike,
     pilot_length: int = DEFAULT["pilot_length"],
-    rule: str = DEFAULT["pilot_assignment"],
+    rule: Own = DEFAULT["pilot_assignment"],
     *,
     seed: int = 0,
     realization: int = 0,
+    options: Mapping[str, Any] | None = None,
 ) -> Pilots:
     """Choose the `pilots` of a `Network`.
 
@@ -34,14 +37,17 @@ def assign_pilots(
         Linear power gains.
     pilot_length : int
         Pilot symbols, and so the number of orthogonal pilots.
-    rule : str
+    rule : str or function
         ``default``: a pilot each while they last, then one at random.
         ``random``: every user draws one.
         ``greedy``: a pilot each while they last, then the one that is weakest at the
         user's strongest AP.
         ``non-orthogonal``: every user draws a sequence uniformly from the unit sphere.
+        A function takes `gain`, and `pilot_length` and `rng` if it names them.
     seed, realization : int
         Together they fix the random draws.
+    options : mapping, optional
+        Further arguments of such a function.
 
     Returns
     -------
@@ -50,7 +56,12 @@ def assign_pilots(
     matrix = checked_gain(gain)
     rule, pilot_length = checked(pilot_assignment=rule, pilot_length=pilot_length).values()
     rng = stream(Purpose.PILOTS, seed, realization, matrix.shape)
-    return RULES[rule](matrix, pilot_length, rng)
+    if isinstance(rule, str) and rule in RULES:
+        return RULES[rule](matrix, pilot_length, rng)
+    own = OwnFunction(rule, options)
+    answer = own(matrix, pilot_length=pilot_length, rng=rng)
+    with blaming(own.name):
+        return checked_pilots(answer, matrix.shape[1], pilot_length)
 
 
 def _own_then_random(gain: Floats, pilot_length: int, rng: np.random.Generator) -> Indices:

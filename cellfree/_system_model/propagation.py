@@ -1,12 +1,16 @@
 """Large-scale fading: path loss and shadowing."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cellfree._arrays import Floats
+from cellfree._checks import real_array
+from cellfree._errors import blaming
+from cellfree._own.function import Own, OwnFunction
 from cellfree._system_model.sites import Sites
 
 NEAR_BREAKPOINT_M = 10.0
@@ -105,3 +109,34 @@ MODELS = {
         _urban_micro, ("carrier_hz", "ap_height_m", "user_height_m"), URBAN_MICRO_HEIGHT_M
     ),
 }
+
+
+def model_of(propagation: Own, options: Mapping[str, Any] | None) -> Model:
+    if isinstance(propagation, str) and propagation in MODELS:
+        return MODELS[propagation]
+    return Model(partial(_own_gain_db, propagation, options))
+
+
+def _own_gain_db(
+    function: Own,
+    options: Mapping[str, Any] | None,
+    sites: Sites,
+    radio: Radio,
+    rng: np.random.Generator,
+) -> Floats:
+    own, distance_m = OwnFunction(function, options), sites.distance_m()
+    geometry = {"ap_xy_m": sites.ap_xy_m, "user_xy_m": sites.user_xy_m}
+    heights = {"ap_z_m": sites.ap_z_m, "user_z_m": sites.user_z_m}
+    answer = own(distance_m, rng=rng, **geometry, **heights, **radio._asdict())
+    with blaming(own.name):
+        gain_db = real_array("the gains", answer)
+        if gain_db.shape != distance_m.shape:
+            raise ValueError(
+                f"the gains must have the shape {distance_m.shape}, not {gain_db.shape}"
+            )
+        for ap, user in np.argwhere(~(gain_db < 0))[:1]:
+            raise ValueError(
+                f"the gain of AP {ap}, user {user} is {gain_db[ap, user]:g}; "
+                "return gains in dB, which are below 0, or -inf for a blocked link"
+            )
+    return gain_db

@@ -8,6 +8,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from cellfree._checks import suggestion
+from cellfree._own.function import check_options_are_taken
 from cellfree._settings.declared import names
 from cellfree._settings.setting import Group
 from cellfree._system_model.deployment import Deployment, placed
@@ -22,7 +23,7 @@ _ARGUMENTS = {field.name for field in dataclasses.fields(Network)} - {
     "user_xy_m",
 }
 _SHAPING = set(names(Group.DEPLOYMENT)) - {"aps", "users"}
-_SETTINGS = {*_ARGUMENTS, *_SHAPING, *names(Group.NETWORK)}
+_SETTINGS = {*_ARGUMENTS, *_SHAPING, *names(Group.NETWORK, Group.OWN)}
 
 
 def random_network(
@@ -54,6 +55,9 @@ def random_network(
     angular_spread_deg : float, optional
         Correlate each AP's antennas by the local scattering model. Gains and pilots stay as
         they are.
+    options : mapping, optional
+        Arguments of your own functions, which can stand in for `propagation`,
+        `pilot_assignment` and `serving_rule`.
     **settings
         Any argument of `Network`.
     """
@@ -89,7 +93,9 @@ def place_network(
 def _take_shaping(function: str, settings: dict[str, Any]) -> dict[str, Any]:
     for name in settings.keys() - _SETTINGS:
         raise ValueError(f"{function} has no setting '{name}'{suggestion(name, _SETTINGS)}")
-    return {name: settings.pop(name) for name in settings.keys() & _SHAPING}
+    check_options_are_taken(settings.get("options"), settings.values())
+    shaping = {name: settings.pop(name) for name in settings.keys() & _SHAPING}
+    return shaping | {"options": settings.get("options")}
 
 
 def _draw(site: Deployment, seed: int, realization: int, settings: dict[str, Any]) -> Network:

@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from cellfree._arrays import Floats
 from cellfree._settings.declared import DEFAULT, checked, pick
 from cellfree._settings.ignored import ignored_by
@@ -12,6 +14,7 @@ from cellfree._system_model.correlation import local_scattering
 from cellfree._system_model.network import Network
 from cellfree._system_model.pilots import assign_pilots, checked_pilots, length_of
 from cellfree._system_model.sites import Sites
+from cellfree._system_model.streams import Purpose, stream
 
 # The settings that choose an argument of `Network`, and so cannot stand beside it or each other.
 CHOOSERS = {
@@ -22,7 +25,13 @@ CHOOSERS = {
 
 
 def network_by_rules(
-    gain: Floats, sites: Sites | None, *, seed: int, realization: int, **settings: Any
+    gain: Floats,
+    sites: Sites | None,
+    *,
+    seed: int,
+    realization: int,
+    options: Settings | None = None,
+    **settings: Any,
 ) -> Network:
     """`settings` holds arguments of `Network`, and the rules for those that it leaves out."""
     given = [name for name in CHOOSERS if settings.get(name) is not None]
@@ -33,13 +42,21 @@ def network_by_rules(
     pilot_length = length_of(settings.get("pilots"), settings.get("pilot_length"))
     if "pilots" not in given:
         settings["pilots"] = assign_pilots(
-            gain, pilot_length, rules["pilot_assignment"], seed=seed, realization=realization
+            gain,
+            pilot_length,
+            rules["pilot_assignment"],
+            seed=seed,
+            realization=realization,
+            options=options,
         )
     if rules["serving_aps"]:
         settings["serving"] = clusters.strongest_aps(gain, rules["serving_aps"])
     if rules["serving_rule"]:
         pilots = checked_pilots(settings["pilots"], gain.shape[1], pilot_length)
-        settings["serving"] = clusters.RULES[rules["serving_rule"]](gain, pilots)
+        rng = stream(Purpose.SERVING, seed, realization, gain.shape)
+        settings["serving"] = clusters.clusters_by_rule(
+            rules["serving_rule"], gain, pilots, rng, options
+        )
     if sites is not None:
         settings |= {"ap_xy_m": sites.ap_xy_m, "user_xy_m": sites.user_xy_m}
         if (spread_deg := rules["angular_spread_deg"]) is not None:
@@ -78,3 +95,9 @@ def pilot_rule_in_words(settings: Settings) -> str:
 
 def has_orthogonal_pilots(settings: Settings) -> bool:
     return settings["pilot_assignment"] != "non-orthogonal"
+
+
+def serving_per_user(settings: Settings) -> float:
+    """Roughly, for a rule. Dynamic cooperation gives each AP a user on each pilot."""
+    share = min(1, settings["pilot_length"] / settings["users"]) if settings["serving_rule"] else 1
+    return float(min(settings["serving_aps"] or np.inf, max(1, settings["aps"] * share)))

@@ -14,6 +14,8 @@ class Purpose(IntEnum):
     PILOTS = 1
     FADING = 2
     RECEIVER = 3
+    SERVING = 4
+    METHOD = 5
 
 
 def stream(

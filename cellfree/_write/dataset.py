@@ -4,6 +4,7 @@ This uses netCDF4 directly: xarray would need everything in memory, and is slow 
 """
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,10 +12,10 @@ import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
-from cellfree._results import FORMAT_VERSION, VARIABLES
+from cellfree._results import FORMAT_VERSION, STORED, VARIABLES
 from cellfree._settings.declared import SETTINGS
 
-DIMENSIONS = ("scenario", "method", "realization")
+CHUNK_VALUES = 2**17
 
 
 class DatasetWriter:
@@ -27,23 +28,37 @@ class DatasetWriter:
         realizations: int,
     ) -> None:
         self._file = file
-        self._realizations = realizations
         file.setncattr("format_version", FORMAT_VERSION)
-        users = max(scenario["users"] for scenario in scenarios)
-        self._add_axis("scenario", range(len(scenarios)))
-        self._add_axis("method", methods)
-        self._add_axis("realization", range(realizations))
-        self._add_axis("user", range(users))
+        counts = {"ap": "aps", "user": "users", "pilot_symbol": "pilot_length"}
+        self._axes: dict[str, Sequence[Any]] = {
+            "scenario": range(len(scenarios)),
+            "method": methods,
+            "realization": range(realizations),
+            **{axis: range(max(s[count] for s in scenarios)) for axis, count in counts.items()},
+            "xy": ("x", "y"),
+        }
+        for axis in ("scenario", "method", "realization", "user"):
+            self._add_axis(axis, self._axes[axis])
+        self._add_coordinate("algorithm", "method", methods)
         self.coordinates = list(dict.fromkeys(["label", "aps", "users", "antennas", *varied]))
         for name in self.coordinates:
             self._add_coordinate(name, "scenario", [scenario[name] for scenario in scenarios])
 
-    def write(self, scenario: int, method: int, start: int, arrays: Mapping[str, Any]) -> None:
-        for name, values in arrays.items():
-            if name not in self._file.variables:
-                self._add_variable(name, values.dtype)
-            rows, columns = slice(start, start + len(values)), map(slice, values.shape[1:])
-            self._file[name][scenario, method, rows, *columns] = values
+    def write(
+        self, name: str, scenario: int, method: int, start: int, values: NDArray[Any]
+    ) -> None:
+        if name not in self._file.variables:
+            self._add_variable(name, values.dtype)
+        variable = self._file[name]
+        if values.dtype.kind != "f" and name in STORED:  # only floats have a mark for "none"
+            padding = np.subtract(variable.shape[1 - values.ndim :], values.shape[1:])
+            values = np.pad(
+                values,
+                [(0, 0), *((0, n) for n in padding)],
+                constant_values=-1 * (values.dtype != bool),
+            )
+        place = (scenario, method) if "method" in variable.dimensions else (scenario,)
+        variable[*place, start : start + len(values), *map(slice, values.shape[1:])] = values
 
     def finish(self, attributes: Mapping[str, Any]) -> None:
         if "round" in self._file.dimensions:
@@ -62,17 +77,24 @@ class DatasetWriter:
         variable[:] = array
 
     def _add_variable(self, name: str, dtype: np.dtype[Any]) -> None:
-        last_dimension, units, long_name = VARIABLES[name]
-        options = {}
-        if last_dimension == "round":
+        last, units, long_name, is_per_method = (VARIABLES | STORED)[name]
+        first = ("scenario", "method") if is_per_method else ("scenario",)
+        realizations, options = len(self._axes["realization"]), {}
+        if last == ("round",):
             # Nobody knows the longest history yet, so this dimension grows.
             self._file.createDimension("round", None)
-            options["chunksizes"] = (1, 1, min(self._realizations, 256), 16)
-        dimensions = (*DIMENSIONS, last_dimension) if last_dimension else DIMENSIONS
-        variable = self._create(name, dtype, dimensions, **options)
-        variable.setncatts(
-            {"units": units, "long_name": long_name, "coordinates": " ".join(self.coordinates)}
-        )
+            options["chunksizes"] = [1, 1, min(realizations, 256), 16]
+        elif name in STORED:
+            sizes = [len(self._axes[axis]) for axis in last]
+            rows = min(realizations, max(1, CHUNK_VALUES // math.prod(sizes)))
+            options["chunksizes"] = [*[1] * len(first), rows, *sizes]
+            for axis in [axis for axis in last if axis not in self._file.dimensions]:
+                self._add_axis(axis, self._axes[axis])
+        variable = self._create(name, dtype, (*first, "realization", *last), **options)
+        if name in STORED:
+            variable.set_var_chunk_cache(size=16 * CHUNK_VALUES)
+        coordinates = " ".join([*self.coordinates, *["algorithm"] * is_per_method])
+        variable.setncatts({"units": units, "long_name": long_name, "coordinates": coordinates})
 
     def _create(
         self, name: str, dtype: np.dtype[Any], dimensions: tuple[str, ...], **options: Any

@@ -11,16 +11,15 @@ from numpy.typing import NDArray
 from cellfree._atomic import atomic
 from cellfree._decibels import to_db
 from cellfree._read.stored import Labels
-from cellfree._results import FORMAT_VERSION, SE_UNIT, VARIABLES, Variable
+from cellfree._results import FORMAT_VERSION, SE_UNIT, STORED, VARIABLES, Variable
 from cellfree._version import __version__
 from cellfree._write.tables import write_csv
 
 DESCRIPTIONS = VARIABLES | {
-    "gap": Variable(None, "1", "proven relative gap to the optimal min SINR"),
-    "pilots": Variable("user", "1", "pilot index from 0, or pilot sequence"),
-    "power_cap_w": Variable("user", "W", "most data power"),
-    "full_power_se": Variable("user", SE_UNIT, "spectral efficiency with all users at the cap"),
-    "weights": Variable("user", "1", "weights at the central unit, unit norm per user"),
+    "pilots": Variable(("user",), "1", "pilot index from 0, or pilot sequence"),
+    "power_cap_w": Variable(("user",), "W", "most data power"),
+    "full_power_se": Variable(("user",), SE_UNIT, "spectral efficiency with all users at the cap"),
+    "weights": STORED["weights"]._replace(dimensions=("user",)),
 }
 MATRIX_ROWS = {"weights": "ap", "pilots": "pilot_symbol"}
 
@@ -60,12 +59,14 @@ def _write_csv(path: Path, solved: Solved) -> None:
 def _write_netcdf(path: Path, solved: Solved) -> None:
     import xarray as xr
 
+    from cellfree._netcdf import open_netcdf
+
     dataset = xr.Dataset(
         attrs=solved.about | {"format_version": FORMAT_VERSION, "cellfree_version": __version__}
     )
     for name, array in solved.variables.items():
-        last_dimension, units, long_name = DESCRIPTIONS[name]
-        dimensions = ["realization", array.ndim == 3 and MATRIX_ROWS[name], last_dimension]
+        last, units, long_name, _ = DESCRIPTIONS[name]
+        dimensions = ["realization", array.ndim == 3 and MATRIX_ROWS[name], *last]
         parts = {name: array.real}
         if np.iscomplexobj(array):  # NetCDF has no complex type that every reader knows
             parts[f"{name}_imaginary"] = array.imag
@@ -74,10 +75,9 @@ def _write_netcdf(path: Path, solved: Solved) -> None:
             dataset[part] = (tuple(filter(None, dimensions)), values, attributes)
     for dimension, labels in {"ap": solved.ap_labels, "user": solved.user_labels}.items():
         dataset.coords[dimension] = list(labels or range(dataset.sizes[dimension]))
-    with atomic(path) as partial:
-        (dataset if solved.has_realizations else dataset.isel(realization=0)).to_netcdf(
-            partial, engine="netcdf4"
-        )
+    dataset = dataset if solved.has_realizations else dataset.isel(realization=0)
+    with atomic(path) as partial, open_netcdf(partial, "w") as file:
+        dataset.dump_to_store(xr.backends.NetCDF4DataStore(file))  # type: ignore[no-untyped-call]
 
 
 def _write_matlab(path: Path, solved: Solved) -> None:

@@ -1,5 +1,6 @@
-"""Runs one job: `python -m cellfree.pipeline LOG OUTPUT...`, with its task on standard input.
+"""Runs one job: `python -m cellfree.pipeline [--ticket TICKET] LOG OUTPUT...`.
 
+Without a ticket, as in the rules of release 0.1.0, the task comes on standard input.
 On failure the traceback goes to the log, and the process exits with a one-line cause.
 """
 
@@ -8,10 +9,14 @@ import importlib
 import json
 import logging
 import os
-import re
 import sys
-from contextlib import suppress
 from pathlib import Path
+from typing import Any
+
+from cellfree._atomic import write_text
+from cellfree._own.tracebacks import is_from_own_code, own_traceback
+from cellfree.pipeline._peak import peak_in_words
+from cellfree.pipeline._places import CACHE, TICKETS
 
 _THREAD_VARIABLES = (
     "MKL_NUM_THREADS",
@@ -24,12 +29,19 @@ _THREAD_VARIABLES = (
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
-def _run_job(log_path: str, *outputs: str) -> None:
+def _main(arguments: list[str]) -> None:
+    if arguments[0] == "--ticket":
+        digest, *ends = arguments[1].split("-")
+        task = json.loads((TICKETS / f"{digest}.json").read_text(encoding="utf-8"))
+        task |= dict(zip(("start", "stop"), map(int, ends), strict=False))
+        _run_job(task, *arguments[2:])
+    else:
+        _run_job(json.load(sys.stdin), *arguments)
+
+
+def _run_job(task: dict[str, Any], log_path: str, *outputs: str) -> None:
     logging.basicConfig(
-        filename=log_path,
-        filemode="w",
-        encoding="utf-8",
-        format="%(levelname)s %(message)s",
+        filename=log_path, filemode="w", encoding="utf-8", format="%(levelname)s %(message)s"
     )
     logging.captureWarnings(True)
     log = logging.getLogger("cellfree")
@@ -37,19 +49,26 @@ def _run_job(log_path: str, *outputs: str) -> None:
     # Threads change the order of sums, and so the last bits. NumPy is not loaded yet.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    task = json.load(sys.stdin)
+    folder, prefix = task["places"]
+    task |= {"root": Path(prefix).absolute(), "cache": Path(CACHE).absolute()}
+    outputs = tuple(str(Path(output).absolute()) for output in outputs)
+    os.chdir(folder or ".")
     try:
+        # Snakemake has removed the old outputs, so the receipt can come first.
+        if receipt := task.get("receipt"):
+            (path := task["root"] / receipt[0]).parent.mkdir(parents=True, exist_ok=True)
+            write_text(path, receipt[1])
         # Each stage is a module, so a job loads only the libraries that it needs.
-        stage = importlib.import_module(f"cellfree.pipeline._{task['stage']}")
-        stage.run(task, outputs)
+        importlib.import_module(f"cellfree.pipeline._{task['stage']}").run(task, outputs)
     except Exception as error:
         log.exception("The job failed")
-        sys.exit(": ".join([*getattr(error, "__notes__", []), str(error) or repr(error)]))
-    with suppress(OSError, IndexError):  # only Linux reports this
-        peak_kib = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-        log.info("Peak memory: %.0f MB", int(peak_kib) * 1024 / 1e6)
+        if is_from_own_code(error):
+            sys.exit(own_traceback(error))
+        sys.exit(" ".join(["ERROR:", str(error) or repr(error), *getattr(error, "__notes__", [])]))
+    if peak := peak_in_words():
+        log.info(peak)
     gc.freeze()  # spares the exit a last walk over every object
 
 
 if __name__ == "__main__":
-    _run_job(*sys.argv[1:])
+    _main(sys.argv[1:])

@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -10,17 +11,19 @@ import netCDF4
 import numpy as np
 
 from cellfree._atomic import atomic
-from cellfree._study.batches import LIBRARIES, read_solutions
-from cellfree._study.statistics import mean_estimate
+from cellfree._netcdf import open_netcdf
+from cellfree._results import STORED
+from cellfree._study.batches import LIBRARIES, read_pieces, read_versions
 from cellfree._version import __version__
 from cellfree._write.dataset import DatasetWriter
+from cellfree._write.summary import READS, summary_of
 from cellfree._write.tables import write_csv, write_html
-from cellfree.pipeline._task import Task
+from cellfree.pipeline._task import Task, result_path
 
 
 def run(task: Task, outputs: tuple[str, ...]) -> None:
     dataset, summary, page = outputs
-    with atomic(dataset) as partial, netCDF4.Dataset(partial, "w") as file:
+    with atomic(dataset) as partial, open_netcdf(partial, "w") as file:
         writer = DatasetWriter(
             file, task["scenarios"], task["varied"], task["methods"], task["realizations"]
         )
@@ -30,9 +33,10 @@ def run(task: Task, outputs: tuple[str, ...]) -> None:
                 "experiment": task["experiment"],
                 "seed": task["seed"],
                 "settings": json.dumps(task["scenarios"]),
+                "method_settings": json.dumps(task["method_settings"]),
                 "cellfree_version": __version__,
                 "versions": json.dumps(versions),
-                "code": json.dumps(task["code"]),
+                "code": json.dumps(task["code"] | task["own_code"]),
             }
         )
         file.set_auto_mask(False)
@@ -50,36 +54,36 @@ def _copy_batches(task: Task, writer: DatasetWriter) -> dict[str, str]:
     used = defaultdict(set)
     for scenario, folders in enumerate(task["folders"]):
         for method, folder in enumerate(folders):
-            for start, file_name in task["batches"]:
-                arrays, versions = read_solutions(Path(folder, file_name))
-                if not task["keeps_history"]:
-                    del arrays["history"]
-                writer.write(scenario, method, start, arrays)
-                for library, version in versions.items():
+            for start, path in _batches(task, *folder):
+                for name, first, values in read_pieces(path):
+                    is_repeat = method and name in STORED and not STORED[name].is_per_method
+                    if not is_repeat and (name != "history" or task["keeps_history"]):
+                        writer.write(name, scenario, method, start + first, values)
+                for library, version in read_versions(path).items():
                     used[library].add(version)
+    for scenario, folder in enumerate(task["gain_folders"]):
+        for start, path in _batches(task, *folder):
+            for name, first, values in read_pieces(path):
+                writer.write(name, scenario, 0, start + first, values)
     installed = {name: metadata.version(name) for name in (*LIBRARIES, "netCDF4")}
     return installed | {name: ", ".join(sorted(versions)) for name, versions in used.items()}
+
+
+def _batches(task: Task, folder: str, size: int, suffix: str) -> Iterator[tuple[int, Path]]:
+    for start in range(0, count := task["realizations"], size):
+        yield start, result_path(task, f"{folder}/{start}-{min(start + size, count)}{suffix}")
 
 
 def _summary_row(
     task: Task, file: netCDF4.Dataset, coordinates: list[str], scenario: int, method: int
 ) -> dict[str, Any]:
-    min_se, bound, converged, seconds = (
-        file[name][scenario, method]
-        for name in ("min_se", "se_upper_bound", "converged", "seconds")
+    settings, values = (
+        task["scenarios"][scenario],
+        {name: file[name][scenario, method] for name in READS},
     )
-    settings = task["scenarios"][scenario]
-    mean, low, high = mean_estimate(min_se)
     return {
         "scenario": scenario,
         **{name: settings[name] for name in coordinates},
         "method": task["methods"][method],
-        "realizations": len(min_se),
-        "unconverged": int(np.count_nonzero(converged == 0)),
-        "mean_min_se": mean,
-        "ci95_low": low,
-        "ci95_high": high,
-        "std_min_se": float(min_se.std(ddof=1)) if len(min_se) > 1 else np.nan,
-        "mean_se_upper_bound": float(bound.mean()),
-        "median_seconds": float(np.median(seconds)),
+        **summary_of(values, settings if task["throughput"] else None),
     }

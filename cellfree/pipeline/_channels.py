@@ -3,18 +3,21 @@
 from collections.abc import Iterator
 
 from cellfree._arrays import Floats
-from cellfree._problem.sources import Source, open_source
+from cellfree._problem.memo import Memo
+from cellfree._problem.source import Source
+from cellfree._problem.sources import Sources
 from cellfree._study.batches import write_gains
-from cellfree.pipeline._task import Task, working_on
+from cellfree.pipeline._task import Task, progressing, working_on
 
 
 def run(task: Task, outputs: tuple[str, ...]) -> None:
-    source, batch = open_source(task["source"]), range(task["start"], task["stop"])
-    write_gains(
-        outputs[0],
-        _gains(task, source, batch),
-        (len(batch), source.frame.aps, source.frame.network_users),
-    )
+    source, batch = source_of(task), range(task["start"], task["stop"])
+    shape = len(batch), source.frame.aps, source.frame.network_users
+    write_gains(outputs[0], progressing(task, _gains(task, source, batch)), shape)
+
+
+def source_of(task: Task) -> Source:
+    return Sources(Memo(task["cache"] / "files", task["code"]["channels"])).open(task["source"])
 
 
 def _gains(task: Task, source: Source, batch: range) -> Iterator[Floats]:

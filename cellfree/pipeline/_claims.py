@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 
 from cellfree._atomic import write_text
-from cellfree._results import open_results
+from cellfree._results import open_without_stored
 from cellfree._study.claims import CLAIMS, FOLLOW_UPS, MIN_REALIZATIONS, Claim, Datasets
 from cellfree._study.statistics import Estimate
-from cellfree.pipeline._task import Task
+from cellfree.pipeline._task import Task, result_path
 
 _METHOD = f"""\
 Intervals are 95% bootstrap intervals over realizations. A claim holds if its whole interval lies
@@ -16,7 +16,10 @@ in the stated range, and does not hold if none of it does. Otherwise, or with fe
 
 
 def run(task: Task, outputs: tuple[str, ...]) -> None:
-    results = {name: open_results(path) for name, path in task["datasets"].items()}
+    results = {
+        name: open_without_stored(result_path(task, path))
+        for name, path in task["datasets"].items()
+    }
     sections = [
         "# The paper's claims",
         _METHOD,

@@ -2,96 +2,120 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
-from cellfree._plots.kinds import KINDS
+from cellfree._plots.kinds import KINDS, choose_metric, choose_x
+from cellfree._problem.layout import position_files
+from cellfree._problem.own_code import check_options, own_functions
 from cellfree._problem.scenario import SCENARIO_SETTINGS, Scenario, ignored_by_solves
-from cellfree._problem.sources import Source, overridden
+from cellfree._problem.sources import Sources, overridden
 from cellfree._settings.declared import pick
+from cellfree._settings.setting import Settings
 from cellfree._study import grid
 from cellfree._study.config import Config, ConfigError
-from cellfree.pipeline._recipes import Recipe, channels_of, solutions_of
+from cellfree._study.naming import varied
+from cellfree.pipeline._recipes import Recipe, Recipes
+from cellfree.pipeline._resources import batch_size
 
 DEFAULT_REALIZATIONS = 100
 
 
-class PlannedExperiment:
-    def __init__(self, config: Config, name: str, opened: dict[str, Source]) -> None:
-        self.entry = entry = config.experiments[name]
-        self.kind = KINDS[entry["figure"]]
-        self._path = f"experiments.{name}"
-        points = list(grid.expand(entry["scenarios"], self._path))
-        located: list[tuple[str, Scenario]] = []
-        for path, own in points:
-            with _located(path):
-                given = overridden(config.shared, own) | {"seed": config.seed}
-                located.append((path, Scenario(given, opened)))
-        sampled = [scenario for _, scenario in located if scenario.is_sampled]
-        self.warnings = [
-            f"{path}: {message}"
-            for (path, own), (_, scenario) in zip(points, located, strict=True)
-            for message in (*scenario.warnings, *ignored_by_solves(own, entry["methods"], sampled))
-        ]
-        self.scenarios = [pick(scenario.settings, *SCENARIO_SETTINGS) for _, scenario in located]
-        self.varied = grid.varied(self.scenarios)
-        stored = [scenario.source.frame.realizations or 0 for _, scenario in located]
-        self.realizations: int = entry["realizations"] or max(stored) or DEFAULT_REALIZATIONS
-        self._batch_starts = range(0, self.realizations, entry["batch_size"])
+class Cell(NamedTuple):
+    """One scenario and method."""
 
-        self.grid: list[list[Recipe]] = []  # by scenario, then by method
-        self.by_folder: dict[str, Recipe] = {}
-        for path, scenario in located:
-            with _located(path):
-                self._add_recipes(scenario)
-        self.x = self._choose_x()
-        if entry["figure"] == "validation" and not all(
-            scenario["simulated_blocks"] for scenario in self.scenarios
-        ):
-            raise ConfigError(f"{self._path}: figure 'validation' needs simulated_blocks")
+    channels: Recipe
+    solutions: Recipe
+    batch_size: int
+
+
+class _Point(NamedTuple):
+    path: str
+    own: Settings
+    given: Settings
+    scenario: Scenario
+
+
+class PlannedExperiment:
+    def __init__(self, config: Config, name: str, sources: Sources) -> None:
+        self.entry = entry = config.experiments[name]
+        self.kind, self._sources = KINDS[entry["figure"]], sources
+        self.store = sorted({*(entry["store"] or ()), *self.kind.stores})
+        self._recipes, path = Recipes(name, sources.memo), f"experiments.{name}"
+        points = []
+        for place, own in grid.expand(entry["scenarios"], path):
+            given = overridden(config.shared, own) | {"seed": config.seed}
+            with _located(place):
+                points.append(_Point(place, own, given, Scenario(given, sources)))
+        self.scenarios = grid.flattened(
+            [pick(p.scenario.settings, *SCENARIO_SETTINGS) for p in points]
+        )
+        self.varied = varied(self.scenarios)
+        stored = [point.scenario.source.frame.realizations or 0 for point in points]
+        self.realizations: int = entry["realizations"] or max(stored) or DEFAULT_REALIZATIONS
+        self.grid = [self._row(point) for point in points]
+        self.by_folder = {r.folder: r for row in self.grid for cell in row for r in cell[:2]}
+        self.warnings = list(self._warnings(points))
+        with _located(path, "."):
+            self.x = choose_x(entry["figure"], entry["x"], self.scenarios)
+            choose_metric(entry["figure"], entry["metric"])
 
     @property
     def job_count(self) -> int:
-        return len(self.by_folder) * len(self._batch_starts)
+        kinds = {(r.folder, cell.batch_size) for row in self.grid for cell in row for r in cell[:2]}
+        return sum(-(-self.realizations // size) for _, size in kinds)
 
-    @property
-    def batches(self) -> list[range]:
-        size = self._batch_starts.step
-        return [range(start, min(start + size, self.realizations)) for start in self._batch_starts]
+    def _row(self, point: _Point) -> list[Cell]:
+        scenario, variants = point.scenario, self.entry["methods"]
+        with _located(point.path):
+            scenario.check_realizations(self.realizations)
+            self._check_has_what_is_asked(scenario)
+            functions = own_functions(scenario.settings, [variant.method for variant in variants])
+            check_options(functions, point.own.get("options") or ())
+            channels, row = self._recipes.channels(scenario), []
+            store = [name for name in self.store if name != "gain"]
+            for _, method, own in variants:
+                check_options(own_functions({}, [method]), own.get("options") or ())
+                solved = Scenario(overridden(point.given, own), self._sources) if own else scenario
+                recipe = self._recipes.solutions(
+                    solved, channels, method, store, self.kind.is_timed
+                )
+                links = scenario.size.aps * scenario.size.users
+                row.append(
+                    Cell(
+                        channels,
+                        recipe,
+                        self.entry["batch_size"] or batch_size(channels, recipe, links),
+                    )
+                )
+        return row
 
-    def _add_recipes(self, scenario: Scenario) -> None:
-        scenario.check_realizations(self.realizations)
-        channels = channels_of(scenario)
-        row = [solutions_of(channels, name, self.kind.is_timed) for name in self.entry["methods"]]
-        self.grid.append(row)
-        self.by_folder |= {recipe.folder: recipe for recipe in (channels, *row)}
-
-    def _choose_x(self) -> str | None:
-        usual = self.kind.usual_x
-        x = self.entry["x"] and self.entry["x"].strip().lower().replace("-", "_")
-        if x and not usual:
-            sweeps = ", ".join(name for name, kind in KINDS.items() if kind.usual_x)
-            raise ConfigError(f"{self._path}.x = '{x}': only {sweeps} take an x")
-        if x and x not in (*self.varied, "aps", "users", "antennas"):
-            raise ConfigError(
-                f"{self._path}.x = '{x}': must be a setting that the scenarios vary "
-                f"({', '.join(self.varied) or 'none is'})"
+    def _check_has_what_is_asked(self, scenario: Scenario) -> None:
+        if "positions" in self.store and not scenario.source.has_sites:
+            raise ValueError(
+                "a map or stored positions need the positions of the APs and the users"
             )
-        if x or not usual:
-            return x or None
-        if usual in self.varied and self.entry["figure"] != "sweep":
-            return usual
-        return max(
-            self.varied,
-            key=self._count_values,
-            default="antennas" if usual == "antennas" else "aps",
-        )
+        if self.kind.needs and not scenario.settings[self.kind.needs]:
+            raise ValueError(f"figure '{self.entry['figure']}' needs {self.kind.needs}")
 
-    def _count_values(self, setting: str) -> int:
-        return len({repr(scenario[setting]) for scenario in self.scenarios})
+    def _warnings(self, points: list[_Point]) -> Iterator[str]:
+        sampled = [point.scenario for point in points if point.scenario.is_sampled]
+        methods = [variant.method for variant in self.entry["methods"]]
+        for path, own, given, scenario in points:
+            lines = [*scenario.warnings, *ignored_by_solves(own, methods, sampled)]
+            if self.entry["throughput"]:  # that reads the bandwidth, even if the noise does not
+                lines = [line for line in lines if not line.startswith("bandwidth")]
+            if (
+                position_files(scenario.settings)
+                and given.get("wrap_around")
+                and "wrap_around" not in own
+            ):
+                lines.append("the given positions wrap around, because `system` says so")
+            yield from (f"{path}: {line}" for line in lines)
 
 
 @contextmanager
-def _located(path: str) -> Iterator[None]:
+def _located(path: str, joint: str = ": ") -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ConfigError(f"{path}: {error}") from None
+        raise ConfigError(f"{path}{joint}{error}") from None

@@ -2,36 +2,32 @@
 
 import logging
 import warnings
+from collections.abc import Iterator
 
-from cellfree._problem.problem import Drop, Problem
-from cellfree._problem.records import Record
-from cellfree._problem.sources import open_source
-from cellfree._solvers.solution import ConvergenceWarning
+from cellfree._problem.problem import Problem
+from cellfree._problem.records import Record, stored_record
 from cellfree._study.batches import read_gains, write_solutions
-from cellfree.pipeline._task import Task, working_on
+from cellfree.pipeline._channels import source_of
+from cellfree.pipeline._task import Task, place_of, progressing, result_path, working_on
 
 log = logging.getLogger(__name__)
 
 
 def run(task: Task, outputs: tuple[str, ...]) -> None:
-    problem = Problem(task["settings"], open_source(task["source"]))
     log.info("%s: %s", task["description"], task["settings"])
-    records: list[Record] = []
-    for drop in problem.drops(range(task["start"], task["stop"]), read_gains(task["channels"])):
-        with (
-            working_on(task, drop.realization) as place,
-            warnings.catch_warnings(record=True) as caught,
-        ):
-            if not records:
-                _warm_up(problem, drop, task["method"])
-            _, solution, seconds, record = problem.solve(drop, task["method"])
-            records.append(record | {"seconds": seconds, "history": solution.history})
+    write_solutions(outputs[0], progressing(task, _records(task)))
+
+
+def _records(task: Task) -> Iterator[Record]:
+    problem, method = Problem(task["settings"], source_of(task)), task["method"]
+    batch = range(task["start"], task["stop"])
+    gains = read_gains(result_path(task, f"{task['channels']}/{batch.start}-{batch.stop}.npy"))
+    for drop in problem.drops(batch, gains):
+        with working_on(task, drop.realization), warnings.catch_warnings(record=True) as caught:
+            if drop.realization == batch.start:
+                problem.warm_up(drop, method)
+            network, solution, seconds, record = problem.solve(drop, method)
         for warning in caught:
-            log.warning("%s: %s", place, warning.message)
-    write_solutions(outputs[0], records)
-
-
-def _warm_up(problem: Problem, drop: Drop, method: str) -> None:
-    """One round loads the method's libraries and fills the caches, outside the timing."""
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        problem.briefly().solve(drop, method)
+            log.warning("%s: %s", place_of(task, drop.realization), warning.message)
+        record |= {"seconds": seconds, "history": solution.history}
+        yield record | stored_record(network, solution, task["store"])

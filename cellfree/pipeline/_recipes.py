@@ -1,13 +1,19 @@
 """What the first two stages need to know of a scenario, and nothing more.
 
-A folder is named after a digest of exactly that, so a change of settings re-runs only the jobs
-that it can affect.
+A folder is named after a digest of exactly that and of the code, so a change re-runs only the
+jobs that it can affect.
 """
 
-import functools
+import re
+import reprlib
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cellfree._costs.model import Cost, of_draw
+from cellfree._own.reference import Reference
+from cellfree._own.sources import source_files
+from cellfree._problem.memo import Memo
+from cellfree._problem.own_code import own_functions
 from cellfree._problem.scenario import Scenario
 from cellfree._settings.declared import SETTINGS, changed
 from cellfree._study import fingerprint
@@ -17,43 +23,97 @@ class Recipe(NamedTuple):
     """The content of one folder of batches."""
 
     folder: str
-    scenario: Scenario
     task: dict[str, Any]
     files: list[str]
-    description: str
-    """The scenario in words that do not depend on the other scenarios."""
+    cost: Cost
+    """Of one realization."""
+    users: int
 
 
-def channels_of(scenario: Scenario) -> Recipe:
-    files = scenario.source.files
-    task = {"source": scenario.source_recipe}
-    folder = _folder("channels/", scenario, task, files)
-    return Recipe(folder, scenario, task, files, _words(scenario.source_recipe))
+class Recipes:
+    def __init__(self, experiment: str, memo: Memo) -> None:
+        self._experiment, self._memo = experiment, memo
+        self._of_functions: dict[str, str] = {}
+
+    def channels(self, scenario: Scenario) -> Recipe:
+        recipe, (aps, users) = scenario.source_recipe, scenario.size[:2]
+        task = {"source": recipe, "own_code": self._own_code(recipe), **stage("channels")}
+        points = {"three-slope-correlated": aps + users, "urban-micro": users}
+        cost = of_draw(aps, users, points.get(recipe.get("propagation", ""), 0))
+        return self._recipe(
+            "channels/", scenario, task, scenario.source.files, cost, _words(recipe)
+        )
+
+    def solutions(
+        self, scenario: Scenario, channels: Recipe, method: str, store: list[str], is_timed: bool
+    ) -> Recipe:
+        settings, files = scenario.problem.recipe(method), [*scenario.files.values()]
+        task = (
+            channels.task | stage("optimize", "channels") | {"method": method, "settings": settings}
+        )
+        task |= {"channels": batch_folder(self._experiment, channels.folder), "store": store}
+        task["own_code"] = channels.task["own_code"] | self._own_code(settings, method)
+        if files or scenario.source.has_sites:  # these must fit the gains' labels and layout
+            files += channels.files
+        plain_name = re.sub(r"[^A-Za-z0-9-]+", "_", method.rpartition(":")[2])[:40]
+        prefix = f"{'timed' if is_timed else 'solutions'}/{plain_name}-"
+        words = f"{_words(scenario.source_recipe | settings)}, method {method}"
+        return self._recipe(
+            prefix, scenario, task, files, scenario.problem.cost(scenario.size, method), words
+        )
+
+    def _recipe(
+        self,
+        prefix: str,
+        scenario: Scenario,
+        task: dict[str, Any],
+        files: list[str],
+        cost: Cost,
+        words: str,
+    ) -> Recipe:
+        task["description"] = f"experiment {self._experiment}, scenario {words}"
+        digest = fingerprint.of_settings([task, [*map(self._of_file, files)]])
+        aps, users = scenario.size[:2]
+        return Recipe(f"{prefix}{aps}x{users}-{digest}", task, files, cost, users)
+
+    def _own_code(self, settings: dict[str, Any], *methods: str) -> dict[str, str]:
+        """An option that names a file, such as a trained model, counts as code too."""
+        digests = {text: self._of_function(text) for text in own_functions(settings, methods)}
+        named = [v for v in (settings.get("options") or {}).values() if isinstance(v, str)]
+        return digests | {name: self._of_file(name) for name in named if _is_file(name)}
+
+    def _of_function(self, text: str) -> str:
+        if text not in self._of_functions:
+            reference = Reference.of(text)
+            assert reference
+            digests = sorted(map(fingerprint.of_source, source_files(reference)))
+            self._of_functions[text] = fingerprint.of_settings(digests)
+        return self._of_functions[text]
+
+    def _of_file(self, path: str) -> str:
+        return str(self._memo.recall("digest", [path], lambda: fingerprint.of_file(Path(path))))
 
 
-def solutions_of(channels: Recipe, method: str, is_timed: bool) -> Recipe:
-    scenario = channels.scenario
-    settings, files = scenario.problem.recipe(method), [*scenario.files.values()]
-    task = {"method": method, "settings": settings, "channels": channels.folder, **channels.task}
-    if files or scenario.source.has_sites:  # these must fit the gains' labels and layout
-        files += channels.files
-    folder = _folder(f"{'timed' if is_timed else 'solutions'}/{method}-", scenario, task, files)
-    description = f"{_words(scenario.source_recipe | settings)}, method {method}"
-    return Recipe(folder, scenario, task, files, description)
+def stage(name: str, *upstream: str) -> dict[str, Any]:
+    """Snakemake cannot see into imported modules, so a digest of them goes into each task."""
+    code = {each: fingerprint.of_code(f"pipeline._{each}") for each in (*upstream, name)}
+    return {"stage": name, "code": code}
 
 
-def _folder(prefix: str, scenario: Scenario, task: dict[str, Any], files: list[str]) -> str:
-    digest = fingerprint.of_settings([task, [_file_digest(file) for file in files]])
-    return f"{prefix}{scenario.source.frame.aps}x{scenario.source.frame.network_users}-{digest}"
+def batch_folder(experiment: str, folder: str) -> str:
+    return f"results/batches/{experiment}/{folder}"
+
+
+def _is_file(text: str) -> bool:
+    return len(text) < 256 and Path(text).is_file()
 
 
 def _words(recipe: dict[str, Any]) -> str:
-    shown = {name: recipe[name] for name in SETTINGS if name in recipe}
-    for implied in ("seed", "noise_power_w"):
-        shown.pop(implied, None)
-    return " ".join(f"{name}={value}" for name, value in changed(shown).items())
-
-
-@functools.cache
-def _file_digest(path: str) -> str:
-    return fingerprint.of_file(Path(path))
+    """The scenario in words that do not depend on the other scenarios."""
+    shown = {
+        name: recipe[name] for name in SETTINGS if name in recipe.keys() - {"seed", "noise_power_w"}
+    }
+    return " ".join(
+        f"{name}={reprlib.repr(v) if isinstance(v, list) else v}"
+        for name, v in changed(shown).items()
+    )

@@ -2,20 +2,22 @@
 
 from typing import Any
 
-from cellfree._results import open_results
-from cellfree._study.naming import axis_title, scenario_names, value_text
+from cellfree._results import open_without_stored
+from cellfree._study.naming import axis_title, followers, scenario_names, value_text
 from cellfree._write.tables import write_csv, write_html, write_latex
-from cellfree.pipeline._task import Task
+from cellfree.pipeline._task import Task, result_path
 
 
 def run(task: Task, outputs: tuple[str, ...]) -> None:
     csv, latex, page = outputs
-    results, x = open_results(task["dataset"]), task["x"]
-    names = scenario_names(results, along=x)
+    results, x = open_without_stored(result_path(task, task["dataset"])), task["x"]
+    names = scenario_names(results, along=x, shown_as=task["names"])
     columns: dict[str, list[Any]] = {"Scenario": names} if any(names) else {}
-    columns[axis_title(x)] = results[x].to_numpy().tolist()
+    for setting in (x, *followers(results, x)):
+        columns[axis_title(setting)] = results[setting].to_numpy().tolist()
     for seconds in results.seconds.median("realization").transpose("method", "scenario"):
-        columns[f"{seconds.method.item()} (s)"] = [float(f"{s:.3g}") for s in seconds.to_numpy()]
+        name = task["names"].get(method := seconds.method.item(), method)
+        columns[f"{name} (s)"] = [float(f"{s:.3g}") for s in seconds.to_numpy()]
     rows = list(zip(*columns.values(), strict=True))
     write_csv(csv, list(columns), rows)
     write_html(page, list(columns), rows)

@@ -1,18 +1,35 @@
 """What the plan hands to a stage. Every stage is a module with `run(task, outputs)`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+import logging
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from cellfree._errors import blaming
+from cellfree._progress import with_progress
 
 Task = dict[str, Any]
+Item = TypeVar("Item")
 
 
-@contextmanager
-def working_on(task: Task, realization: int) -> Iterator[str]:
-    """Yield the words for one realization, and attach them to any error."""
-    place = f"{task['description']}, realization {realization}"
-    try:
-        yield place
-    except Exception as error:
-        error.add_note(place)
-        raise
+def result_path(task: Task, path: str) -> Path:
+    """A job runs in the study's folder, which need not hold its results."""
+    return Path(task["root"], path)
+
+
+def place_of(task: Task, realization: int) -> str:
+    return f"{task['description']}, realization {realization}"
+
+
+def working_on(task: Task, realization: int) -> AbstractContextManager[None]:
+    return blaming(place_of(task, realization))
+
+
+def progressing(task: Task, items: Iterable[Item]) -> Iterator[Item]:
+    def tell(line: str) -> None:
+        logging.getLogger("cellfree").info(line)
+        print(f"PROGRESS: {task['description']}: {line}", file=sys.stderr, flush=True)
+
+    return with_progress(items, task["stop"] - task["start"], tell, may_draw=False)

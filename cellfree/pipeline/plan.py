@@ -1,5 +1,6 @@
 """From a config to the inputs, parameters and resources of every job."""
 
+import contextlib
 import os
 import sys
 from collections.abc import Mapping
@@ -7,18 +8,26 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cellfree._atomic import PathLike
+from cellfree._costs.verdict import check_fits, if_long
 from cellfree._limits import MAX_JOBS
-from cellfree._problem.sources import Source
+from cellfree._plots.colors import colors_of
+from cellfree._problem.memo import Memo
+from cellfree._problem.sources import Sources
+from cellfree._settings.declared import names, pick
+from cellfree._settings.setting import Group
 from cellfree._study import fingerprint
 from cellfree._study.config import ConfigError, validated
 from cellfree._study.config_file import merged, read_yaml
-from cellfree.pipeline import _resources, _stamps, _unconverged
+from cellfree.pipeline import _outcome, _resources, _stamps, _tickets
 from cellfree.pipeline._experiment import PlannedExperiment
-from cellfree.pipeline._recipes import Recipe
+from cellfree.pipeline._places import CACHE, Places
+from cellfree.pipeline._recipes import batch_folder, stage
 from cellfree.pipeline._task import Task
 
 # Listed here because the claims themselves need xarray, which would slow every start.
 _CLAIM_EXPERIMENTS = ("runtime", "cdf", "antennas", "power-cap")
+_LONG_SCENARIO_S = 600
+_HERE = Places()
 
 
 class Job(NamedTuple):
@@ -30,17 +39,26 @@ class Job(NamedTuple):
     megabytes: int
     minutes: int
 
+    @property
+    def ticket(self) -> str:
+        """A word that stands for the task on a command line."""
+        return _tickets.issue(self.task)
+
 
 class Study:
     """A validated config. Its job methods take the wildcards of the matching rule."""
 
-    def __init__(self, content: Mapping[str, Any]) -> None:
-        self._config = validated(content)
+    def __init__(
+        self, content: Mapping[str, Any], *, _places: Places = _HERE, _is_local: bool = False
+    ) -> None:
+        self._config, self._places, self._is_local = validated(content), _places, _is_local
         self._experiments: dict[str, PlannedExperiment] = {}
-        jobs = 0
-        opened: dict[str, Source] = {}
+        self._weighed: set[tuple[str, str]] = set()
+        memo = Memo(Path(CACHE, "files").absolute(), stage("channels")["code"]["channels"])
+        sources, jobs = Sources(memo), 0
         for name in self._config.experiments:
-            self._experiments[name] = PlannedExperiment(self._config, name, opened)
+            with contextlib.chdir(_places.folder or "."):
+                self._experiments[name] = PlannedExperiment(self._config, name, sources)
             jobs += self._experiments[name].job_count
             if jobs > MAX_JOBS:
                 raise ConfigError(
@@ -63,118 +81,192 @@ class Study:
         return paths
 
     def channels(self, experiment: str, folder: str, start: str, stop: str) -> Job:
-        recipe = self._experiments[experiment].by_folder[folder]
-        task = _batch_task(experiment, recipe, start, stop, "channels")
-        needs = _resources.of_channels(recipe.scenario, int(stop) - int(start))
-        return Job(recipe.files, task, _stamps.path("channels"), *needs)
+        return self._batch(experiment, folder, start, stop)
 
     def optimize(self, experiment: str, folder: str, start: str, stop: str) -> Job:
-        recipe = self._experiments[experiment].by_folder[folder]
-        task = _batch_task(experiment, recipe, start, stop, "optimize", "channels")
-        task["channels"] = f"{_batch_folder(experiment, task['channels'])}/{start}-{stop}.npy"
-        needs = _resources.of_solutions(recipe.scenario, task["method"], int(stop) - int(start))
-        return Job([task["channels"], *recipe.files], task, _stamps.path("optimize"), *needs)
+        job = self._batch(experiment, folder, start, stop)
+        return job._replace(inputs=[f"{job.task['channels']}/{start}-{stop}.npy", *job.inputs])
 
     def aggregate(self, experiment: str) -> Job:
         planned = self._experiments[experiment]
-        folders = [[_batch_folder(experiment, r.folder) for r in row] for row in planned.grid]
-        batches = [(batch.start, f"{batch.start}-{batch.stop}.npz") for batch in planned.batches]
-        distinct_folders = dict.fromkeys(folder for row in folders for folder in row)
-        inputs = [f"{folder}/{name}" for folder in distinct_folders for _, name in batches]
+        count, variants = planned.realizations, planned.entry["methods"]
+        folders = [
+            [
+                (batch_folder(experiment, c.solutions.folder), min(c.batch_size, count), ".npz")
+                for c in row
+            ]
+            for row in planned.grid
+        ]
+        gain_folders = [
+            (
+                batch_folder(experiment, row[0].channels.folder),
+                min(row[0].batch_size, count),
+                ".npy",
+            )
+            for row in (planned.grid if "gain" in planned.store else ())
+        ]
+        inputs = [
+            f"{folder}/{start}-{min(start + size, count)}{suffix}"
+            for folder, size, suffix in dict.fromkeys(
+                each for row in (*folders, gain_folders) for each in row
+            )
+            for start in range(0, count, size)
+        ]
         task = {
             "experiment": experiment,
             "seed": self._config.seed,
             "scenarios": planned.scenarios,
             "varied": planned.varied,
-            "methods": planned.entry["methods"],
-            "realizations": planned.realizations,
+            "methods": [variant.name for variant in variants],
+            "method_settings": {v.name: {"method": v.method, **v.settings} for v in variants},
+            "realizations": count,
             "keeps_history": planned.entry["figure"] == "convergence",
+            "throughput": planned.entry["throughput"],
             "folders": folders,
-            "batches": batches,
-            **_stage("aggregate", "channels", "optimize"),
+            "gain_folders": gain_folders,
+            "own_code": {
+                k: v for r in planned.by_folder.values() for k, v in r.task["own_code"].items()
+            },
+            **stage("aggregate", "channels", "optimize"),
         }
-        batch_bytes = self._dataset_bytes(experiment) / len(inputs)
-        needs = _resources.needs(4 * batch_bytes, 0.05 * len(inputs))
-        return Job(inputs, task, _stamps.path("aggregate", experiment), *needs)
+        cell_bytes = self._dataset_bytes(experiment) / len(folders) / len(variants)
+        links = sum(scenario["aps"] * scenario["users"] for scenario in planned.scenarios)
+        stored_s = len(planned.store) * len(variants) * links * count * 2e-7
+        needs = _resources.needs(4 * cell_bytes, 0.05 * len(inputs) + stored_s)
+        return self._with_receipt(inputs, task, needs, experiment)
 
     def figure(self, experiment: str) -> Job:
-        planned = self._experiments[experiment]
-        task = {
-            "dataset": _dataset(experiment),
-            "kind": planned.entry["figure"],
-            "x": planned.x,
-            "title": planned.entry["title"],
-            "style": self._config.style,
-        }
-        return self._reader_of([experiment], task | _stage("figure"))
+        entry = self._experiments[experiment].entry
+        options = pick(entry, "throughput", *names(Group.FIGURE)) | self._config.style
+        del options["caption"]
+        order = [v.name for other in self._config.experiments.values() for v in other["methods"]]
+        task = {"dataset": _dataset(experiment), "options": options}
+        task["colors"] = colors_of(order, wanted=[variant.name for variant in entry["methods"]])
+        return self._reader_of([experiment], task | stage("figure"), experiment)
 
     def table(self, experiment: str) -> Job:
-        task = {"dataset": _dataset(experiment), "x": self._experiments[experiment].x}
-        return self._reader_of([experiment], task | _stage("table"))
+        planned = self._experiments[experiment]
+        task = {"dataset": _dataset(experiment), "x": planned.x, "names": planned.entry["names"]}
+        return self._reader_of([experiment], task | stage("table"), experiment)
 
     def claims(self) -> Job:
-        names = [name for name in _CLAIM_EXPERIMENTS if name in self._experiments]
-        job = self._reader_of(
-            names, _stage("claims") | {"datasets": {n: _dataset(n) for n in names}}
+        present = [name for name in _CLAIM_EXPERIMENTS if name in self._experiments]
+        return self._reader_of(
+            present, stage("claims") | {"datasets": {n: _dataset(n) for n in present}}
         )
-        return job._replace(stamp=_stamps.path("claims"))
 
     def caption(self, experiment: str) -> str:
         return self._experiments[experiment].entry["caption"] or f"The experiment {experiment}."
 
     def unconverged_warnings(self) -> list[str]:
-        """A line for each finished experiment in which some solve did not converge."""
-        return list(filter(None, map(_unconverged.warning, self._experiments)))
+        """A line for each finished experiment with unconverged or infeasible solves."""
+        summaries = {name: f"results/{name}.csv" for name in self._experiments}
+        return [
+            line
+            for name, path in summaries.items()
+            for line in _outcome.warnings_of(
+                name, self._places.of_result(path), self._places.prefix + path
+            )
+        ]
 
-    def _warnings(self) -> list[str]:
+    def _batch(self, experiment: str, folder: str, start: str, stop: str) -> Job:
+        recipe = self._experiments[experiment].by_folder[folder]
+        if (experiment, folder) not in self._weighed:
+            self._weighed.add((experiment, folder))
+            self._weigh(experiment, folder)
+        task = recipe.task | {"places": self._places, "start": int(start), "stop": int(stop)}
+        inputs = [self._places.as_input(file) for file in recipe.files]
+        return Job(
+            inputs, task, _stamps.OF_BATCHES, *_resources.of_batch(recipe, int(stop) - int(start))
+        )
+
+    def _weigh(self, experiment: str, folder: str) -> None:
+        """Snakemake asks only about jobs that the targets need, and before it starts any."""
+        planned = self._experiments[experiment]
+        recipe = planned.by_folder[folder]
+        if any(self._places.of_result(batch_folder(experiment, folder)).glob("*-*.np?")):
+            return
+        try:
+            if self._is_local:
+                check_fits(recipe.cost)
+        except ValueError as error:
+            sys.exit(f"Error in {recipe.task['description']}: {error}")
+        for line in if_long(recipe.cost, planned.realizations, _LONG_SCENARIO_S):
+            print(f"WARNING: {recipe.task['description']}: {line}", file=sys.stderr)
+
+    def _start(self) -> None:
         lines = (line for planned in self._experiments.values() for line in planned.warnings)
-        return list(dict.fromkeys(lines))
-
-    def _refresh_stamps(self) -> None:
-        # A batch's settings are in its path, which leaves its code to the stamp.
-        for stage in ("channels", "optimize"):
-            _stamps.refresh(_stamps.path(stage), _stage(stage))
+        for line in dict.fromkeys(lines):
+            print(f"WARNING: {line}", file=sys.stderr)
+        _stamps.refresh(self._places, None)
         jobs = [self.claims()]
         for name in self._experiments:
             jobs += [self.aggregate(name), self.figure(name), self.table(name)]
         for job in jobs:
-            _stamps.refresh(job.stamp, job.task)
+            _stamps.refresh(self._places, *job.task["receipt"])
 
-    def _reader_of(self, experiments: list[str], task: Task) -> Job:
+    def _reader_of(self, experiments: list[str], task: Task, *subject: str) -> Job:
         size = sum(map(self._dataset_bytes, experiments))
         inputs = [_dataset(name) for name in experiments]
-        stamp = _stamps.path(task["stage"], *experiments)
-        return Job(inputs, task, stamp, *_resources.needs(5 * size, size / 1e6))
+        return self._with_receipt(inputs, task, _resources.needs(5 * size, size / 1e6), *subject)
+
+    def _with_receipt(
+        self, inputs: list[str], task: Task, needs: _resources.Needs, *subject: str
+    ) -> Job:
+        receipt = _stamps.receipt_path(task["stage"], *subject)
+        task = task | {"receipt": (receipt, fingerprint.of_settings(task)), "places": self._places}
+        return Job(inputs, task, _stamps.stamp_path(receipt), *needs)
 
     def _dataset_bytes(self, experiment: str) -> int:
         planned = self._experiments[experiment]
         users = max(scenario["users"] for scenario in planned.scenarios)
         solves = len(planned.scenarios) * len(planned.entry["methods"]) * planned.realizations
-        return 8 * solves * (3 * users + 6)
+        return int(8 * solves * (3 * users + 10))
 
 
-def load_study(path: PathLike, overrides: Mapping[str, Any], replace: bool = False) -> Study:
+def load_study(
+    path: PathLike, overrides: Mapping[str, Any], replace: bool = False, *, workflow: Any = None
+) -> Study:
     """Plan the config at `path`, or exit with a one-line reason.
 
     `overrides` is what Snakemake got from --config and --configfile. It is merged into the
-    file's content, or with `replace` used alone.
+    file's content, or with `replace` used alone. Given the Snakefile's `workflow`, it also works
+    from another folder and as a module.
     """
-    path = Path(path)
+    path, places = _locate(Path(path), workflow)
+    is_local = not (workflow and (workflow.non_local_exec or workflow.remote_exec))
     skips_file = overrides and (replace or not path.exists())
     try:
-        study = Study(merged({} if skips_file else read_yaml(path), overrides))
+        content = merged({} if skips_file else read_yaml(path), overrides)
+        study = Study(content, _places=places, _is_local=bool(workflow) and is_local)
     except ConfigError as error:
         sys.exit(f"Error in {'the config' if overrides else path}: {error}")
-    for warning in study._warnings():
-        print(f"WARNING: {warning}", file=sys.stderr)
-    study._refresh_stamps()
+    study._start()
     _share_package_with_jobs()
     return study
 
 
+def job_command() -> str:
+    """The start of a job's line, for any shell."""
+    return f"{_tickets.quoted(sys.executable)} -P -m cellfree.pipeline"
+
+
+def _locate(path: Path, workflow: Any) -> tuple[Path, Places]:
+    """The working directory's config comes first, except for a module, which has its own."""
+    if workflow is None:
+        return path, _HERE
+    modifier = workflow.modifier
+    prefix = str(modifier.path_modifier.replace_prefix("results/")).removesuffix("results/")
+    folder = Path(str(workflow.current_basedir)).absolute()
+    is_module_s = not modifier.is_main_snakefile()
+    if folder == Path.cwd() or not (folder / path).exists() or (path.exists() and not is_module_s):
+        return path, Places("", prefix)
+    return folder / path, Places(str(folder), prefix)
+
+
 def _share_package_with_jobs() -> None:
     """Jobs must run the code that was fingerprinted: in a checkout, not an installed copy."""
-    os.environ["CELLFREE_PYTHON"] = sys.executable
+    os.environ["CELLFREE_PYTHON"] = sys.executable  # for the rules of release 0.1.0
     root = fingerprint.PACKAGE.parent
     if (root / "Snakefile").exists():
         search_path = filter(None, [str(root), os.environ.get("PYTHONPATH")])
@@ -183,23 +275,3 @@ def _share_package_with_jobs() -> None:
 
 def _dataset(experiment: str) -> str:
     return f"results/{experiment}.nc"
-
-
-def _batch_folder(experiment: str, folder: str) -> str:
-    return f"results/batches/{experiment}/{folder}"
-
-
-def _batch_task(experiment: str, recipe: Recipe, start: str, stop: str, *stages: str) -> Task:
-    return {
-        "description": f"experiment {experiment}, scenario {recipe.description}",
-        **recipe.task,
-        "start": int(start),
-        "stop": int(stop),
-        **_stage(*stages),
-    }
-
-
-def _stage(name: str, *upstream: str) -> Task:
-    """Snakemake cannot see into imported modules, so a digest of them goes into each task."""
-    code = {stage: fingerprint.of_code(f"pipeline._{stage}") for stage in (*upstream, name)}
-    return {"stage": name, "code": code}

@@ -19,7 +19,7 @@ rule aggregate:
         mem_mb=megabytes_of(study.aggregate),
         runtime=minutes_of(study.aggregate),
     params:
-        task=task_of(study.aggregate),
+        ticket=ticket_of(study.aggregate),
     shell:
         RUN_JOB
 
@@ -38,6 +38,6 @@ rule claims:
         mem_mb=megabytes_of(study.claims),
         runtime=minutes_of(study.claims),
     params:
-        task=task_of(study.claims),
+        ticket=ticket_of(study.claims),
     shell:
         RUN_JOB

@@ -14,6 +14,6 @@ rule channels:
         mem_mb=megabytes_of(study.channels),
         runtime=minutes_of(study.channels),
     params:
-        task=task_of(study.channels),
+        ticket=ticket_of(study.channels),
     shell:
         RUN_JOB

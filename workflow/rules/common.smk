@@ -1,9 +1,11 @@
 # Adapters from the study's job methods to the directives of a rule.
 
-import json
+from cellfree.pipeline.plan import job_command
 
 # In place of `script:`, which starts slower and fails if Python's path has a space in it.
-RUN_JOB = '"$CELLFREE_PYTHON" -P -m cellfree.pipeline {log:q} {output:q} <<< {params.task:q}'
+# The command is a variable so that moving the environment is no change of the rules' code.
+CELLFREE_JOB = job_command()
+RUN_JOB = "{CELLFREE_JOB} --ticket {params.ticket} {log:q} {output:q}"
 
 
 wildcard_constraints:
@@ -20,8 +22,8 @@ def stamp_of(job):
     return lambda wildcards: job(**wildcards).stamp
 
 
-def task_of(job):
-    return lambda wildcards: json.dumps(job(**wildcards).task)
+def ticket_of(job):
+    return lambda wildcards: job(**wildcards).ticket
 
 
 def megabytes_of(job):

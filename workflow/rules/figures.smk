@@ -18,7 +18,7 @@ rule figure:
         mem_mb=megabytes_of(study.figure),
         runtime=minutes_of(study.figure),
     params:
-        task=task_of(study.figure),
+        ticket=ticket_of(study.figure),
         caption=lambda wildcards: study.caption(wildcards.experiment),
     shell:
         RUN_JOB
@@ -45,6 +45,6 @@ rule table:
         mem_mb=megabytes_of(study.table),
         runtime=minutes_of(study.table),
     params:
-        task=task_of(study.table),
+        ticket=ticket_of(study.table),
     shell:
         RUN_JOB

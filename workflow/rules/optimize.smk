@@ -16,7 +16,7 @@ rule optimize:
         mem_mb=megabytes_of(study.optimize),
         runtime=minutes_of(study.optimize),
     params:
-        task=task_of(study.optimize),
+        ticket=ticket_of(study.optimize),
     shell:
         RUN_JOB
 

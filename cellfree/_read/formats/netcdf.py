@@ -9,6 +9,7 @@ import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
+from cellfree._netcdf import open_netcdf
 from cellfree._read.arrays import Array, Opener, index_of
 from cellfree._read.formats.netcdf_classic import check_is_complete
 from cellfree._read.stored import Labels, Request, Stored
@@ -18,7 +19,7 @@ from cellfree._read.vocabulary import role_of_labels, role_of_name
 
 def read(path: Path, request: Request) -> Stored:
     check_is_complete(path)
-    opener = partial(netCDF4.Dataset, path, auto_complex=True)
+    opener = partial(open_netcdf, path, auto_complex=True)
     with opener() as file:
         name, array, warnings = pick_variable(dict(_contents(file, "", opener)), request)
         labels, roles = {}, {}

@@ -10,6 +10,7 @@ from cellfree._settings.setting import Settings
 from cellfree._solvers.power.smoothing import Smoothed, next_momentum
 from cellfree._solvers.power.step import PowerControl, Step
 from cellfree._solvers.vectors import largest
+from cellfree._system_model.network import Network
 
 
 class _Stage(NamedTuple):
@@ -39,8 +40,8 @@ class Apg(PowerControl):
 
     reads = (*PowerControl.reads, "max_iterations")
 
-    def __init__(self, cap_w: Floats, options: Settings) -> None:
-        super().__init__(cap_w, options)
+    def __init__(self, network: Network, options: Settings) -> None:
+        super().__init__(network, options)
         self._stages = iter(STAGES)
         self._step = 1.0
 

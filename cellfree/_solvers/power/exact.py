@@ -6,7 +6,8 @@ from cellfree._arrays import Floats
 from cellfree._receivers.coupling import Coupling
 from cellfree._receivers.interface import Receiver
 from cellfree._settings.setting import Settings
-from cellfree._solvers.power.step import PowerControl, Step
+from cellfree._solvers.objectives import MaxMin
+from cellfree._solvers.power.step import PowerControl, Progress, Step
 from cellfree._solvers.vectors import largest, smallest
 from cellfree._system_model.network import Network
 
@@ -37,18 +38,20 @@ class Exact(PowerControl):
     the joint problem, and the rounds themselves converge quadratically.
     """
 
-    reads = ("gap_tolerance",)
-    ends_at_optimum = True
+    reads = ("gap_tolerance", "priority")
+    ends_at_optimum = is_certified = True
 
-    def __init__(self, cap_w: Floats, options: Settings) -> None:
-        super().__init__(cap_w, options)
+    def __init__(self, network: Network, options: Settings) -> None:
+        super().__init__(network, options)
+        self._priority = options["priority"]
+        self.objective = MaxMin(self.cap_w, self._priority)
         self._reusable: Coupling | None = None
         self._spread_when_computed = np.inf
         self._trusted_length = TRUSTED_LENGTHS[1]
 
-    def start(self, network: Network) -> Floats:
+    def start(self) -> Floats:
         """Give each user about the same share of what the APs receive. This saves a round."""
-        power_w = self.cap_w
+        network, power_w = self.network, self.cap_w
         for _ in range(BALANCING_STEPS):
             received_w = network.gain.dot(power_w) + network.noise_power_w
             share = power_w * (1 / received_w).dot(network.gain)
@@ -56,6 +59,8 @@ class Exact(PowerControl):
         return power_w
 
     def step(self, receiver: Receiver, power_w: Floats, sinr: Floats) -> Step:
+        if self._priority is not None:
+            receiver, sinr = _Prioritized(receiver, self._priority), sinr / self._priority
         if (tangent := receiver.tangent()) is None:
             return self.improve(self._coupling(receiver, power_w, sinr), power_w)
         return self._damped_step(receiver.coupling(), tangent, power_w, sinr)
@@ -90,8 +95,7 @@ class Exact(PowerControl):
         spread = _spread(sinr)
         old, self._reusable = self._reusable, None
         if old and spread * self._spread_when_computed / 10 < self.options["gap_tolerance"]:
-            correction = old.sinr(power_w) / sinr
-            return Coupling(old.interference * correction[:, None], old.noise_w * correction)
+            return old.times(old.sinr(power_w) / sinr)
         self._reusable, self._spread_when_computed = receiver.coupling(), spread
         return self._reusable
 
@@ -110,8 +114,8 @@ class Exact(PowerControl):
                 break
         return Step(power_w)
 
-    def is_done(self, min_se: float, previous_min_se: float, gap: float) -> bool:
-        return gap <= self.options["gap_tolerance"]
+    def is_done(self, progress: Progress) -> bool:
+        return progress.point_gap <= self.options["gap_tolerance"]
 
     def _newton_directions(
         self, coupling: Coupling, power_w: Floats, inverse_sinr: Floats
@@ -139,6 +143,20 @@ class Exact(PowerControl):
         sources = coupling.noise_w / power_w, np.ones_like(power_w)
         x, y = _solve_shifted(coupling, power_w, largest(inverse_sinr), *sources) * power_w
         return self.at_cap(x + max(smallest((self.cap_w - x) / y), 0) * y)
+
+
+class _Prioritized(Receiver):
+    """The same receiver, with each SINR divided by its user's priority."""
+
+    def __init__(self, receiver: Receiver, priority: Floats) -> None:
+        self._receiver, self._priority = receiver, priority
+
+    def coupling(self) -> Coupling:
+        return self._receiver.coupling().times(self._priority)
+
+    def tangent(self) -> Coupling | None:
+        tangent = self._receiver.tangent()
+        return None if tangent is None else tangent.times(self._priority)
 
 
 def _solve_shifted(

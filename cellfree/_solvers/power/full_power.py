@@ -1,12 +1,7 @@
-"""No power control: every user sends at its cap."""
+"""No power control."""
 
-from cellfree._arrays import Floats
-from cellfree._receivers.coupling import Coupling
-from cellfree._solvers.power.step import PowerControl, Step
+from cellfree._solvers.power.step import Heuristic
 
 
-class FullPower(PowerControl):
-    reads = ()
-
-    def improve(self, coupling: Coupling, power_w: Floats) -> Step:
-        return Step(self.cap_w)
+class FullPower(Heuristic):
+    """Every user sends at its cap, which is where a method starts."""

@@ -10,6 +10,7 @@ from cellfree._receivers.coupling import Coupling
 from cellfree._settings.declared import DEFAULT
 from cellfree._settings.setting import Settings
 from cellfree._solvers.power.step import PowerControl, Step, StepFailedError
+from cellfree._system_model.network import Network
 
 # Clarabel is a quarter faster without iterative refinement, and as accurate on these programs.
 # Now and then it stalls on exponential cones; its defaults or a shorter step then get through.
@@ -60,8 +61,8 @@ class GeometricProgram(PowerControl):
 
     reads = (*PowerControl.reads, "gp_solver")
 
-    def __init__(self, cap_w: Floats, options: Settings) -> None:
-        super().__init__(cap_w, options)
+    def __init__(self, network: Network, options: Settings) -> None:
+        super().__init__(network, options)
         self._solver = installed_solver(options["gp_solver"])
         self._program: _Program | None = None
 

@@ -2,16 +2,45 @@
 # Usage: status.sh ID. Prints running, success or failed.
 id=$1
 
-is_queued() {
+# A job is gone only if the scheduler says so. If it cannot be reached or does not know,
+# the job may well be running, and calling it failed would submit it a second time.
+is_gone() {
+    local reply
     case $CELLFREE_SCHEDULER in
-    pbs) qstat "$id" ;;
-    sge) qstat -j "$id" ;;
-    lsf) bjobs -noheader -o stat "$id" | grep -E 'PEND|RUN|SUSP|WAIT|PROV' ;;
-    slurm) squeue --noheader --jobs "$id" | grep . ;;
+    pbs | torque)
+        reply=$(qstat -f "$id" 2>&1)
+        grep -qiE 'Unknown Job Id|Job has finished|job_state = [CF]' <<<"$reply"
+        ;;
+    sge)
+        reply=$(qstat -j "$id" 2>&1)
+        grep -qi 'do not exist' <<<"$reply" && return
+        # A job in an error state, such as Eqw, would stay in the queue for ever.
+        qstat 2>/dev/null | awk -v id="$id" '$1 == id && $5 ~ /E/ {found = 1} END {exit !found}' || return
+        grep -i 'error reason' <<<"$reply" >>"logs/cluster/$id.log"
+        qdel "$id" &>/dev/null
+        ;;
+    lsf)
+        reply=$(bjobs -noheader -o stat "$id" 2>&1)
+        grep -qE '^ *(DONE|EXIT) *$|is not found' <<<"$reply"
+        ;;
+    slurm)
+        if reply=$(squeue --noheader --jobs "$id" 2>&1); then
+            [[ -z $reply ]]
+        else
+            grep -q 'Invalid job id' <<<"$reply"
+        fi
+        ;;
     esac
-} &>/dev/null
+}
 
-outcome() { grep -E '^(success|failed)$' "logs/cluster/$id.status"; }
+outcome() { grep -sE '^(success|failed)$' "logs/cluster/$id.status"; }
 
-# A job that left the queue with no outcome was killed. The pause lets a shared disk catch up.
-outcome || { is_queued && echo running; } || { sleep 10 && outcome; } || echo failed
+if outcome; then
+    exit
+elif is_gone; then
+    # With no outcome it was killed. The pause lets a shared disk catch up.
+    sleep "${CELLFREE_DISK_LATENCY_S:-10}"
+    outcome || echo failed
+else
+    echo running
+fi

@@ -1,0 +1,52 @@
+"""Refusing work that cannot fit, and announcing work that is long."""
+
+import warnings
+
+import numpy as np
+
+from cellfree._costs.model import Cost, Size
+from cellfree._machine import memory_bytes
+from cellfree._progress import duration
+from cellfree._system_model.network import Network, is_correlated
+from cellfree._system_model.pilots import pilot_groups
+from cellfree._warnings import CostWarning
+
+LONG_S = 60
+# Any machine has this much, so there is no need to ask.
+SURELY_FITS_BYTES = 2e8
+
+
+def check_fits(cost: Cost) -> None:
+    if cost.bytes > SURELY_FITS_BYTES and cost.bytes > (available := memory_bytes()):
+        raise ValueError(
+            f"this needs about {cost.bytes / 1e9:,.1f} GB of memory, and there are "
+            f"{available / 1e9:,.1f} GB; the cause is {cost.memory_cause or cost.cause}"
+        )
+
+
+def if_long(cost: Cost, count: int = 1, beyond_s: float = LONG_S) -> list[str]:
+    if cost.seconds * count < beyond_s:
+        return []
+    repeats = f"{count:,} realizations of " * (count > 1)
+    return [f"expect about {duration(cost.seconds * count)} on one core, for {repeats}{cost.cause}"]
+
+
+def announce(cost: Cost) -> None:
+    check_fits(cost)
+    for message in if_long(cost):
+        warnings.warn(message, CostWarning, stacklevel=3)
+
+
+def size_of(network: Network) -> Size:
+    groups, links = pilot_groups(network.pilots), np.count_nonzero(network.active)
+    return Size(
+        network.aps,
+        network.users,
+        network.antennas,
+        group=network.users if groups is None else max(map(len, groups)),
+        serving=links / network.users,
+        shares_aps=groups is not None and links == network.gain.size,
+        combining=network.combining,
+        is_correlated=is_correlated(network),
+        blocks=network.fading_blocks,
+    )

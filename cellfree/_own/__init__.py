@@ -1,0 +1,1 @@
+"""The user's own functions: finding them, calling them, and what they depend on."""

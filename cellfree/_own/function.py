@@ -1,0 +1,61 @@
+"""Calling a function of the user's with what it asks for."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, cast
+
+from cellfree._own.reference import Reference
+from cellfree._own.tracebacks import running_own_code
+
+Own = str | Callable[..., Any]
+
+
+def is_own(value: object) -> bool:
+    return callable(value) or Reference.of(value) is not None
+
+
+class OwnFunction:
+    """After its first argument it gets, by name, what is on offer and the user's options."""
+
+    def __init__(self, own: Own, options: Mapping[str, Any] | None = None) -> None:
+        reference = Reference.of(own)
+        self._function = reference.load() if reference else cast(Callable[..., Any], own)
+        named = own.func if isinstance(own, functools.partial) else self._function
+        self.name = (
+            own.strip()
+            if isinstance(own, str)
+            else getattr(named, "__name__", type(named).__name__)
+        )
+        parameters = list(inspect.signature(self._function).parameters.values())
+        if not parameters:
+            raise ValueError(f"{self.name} must take an argument")
+        self._takes_any = parameters[-1].kind is inspect.Parameter.VAR_KEYWORD
+        self._parameters = {
+            p.name: p for p in parameters[1:] if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
+        }
+        self._options = {name: v for name, v in (options or {}).items() if self.takes(name)}
+        self._bound = own.keywords if isinstance(own, functools.partial) else {}
+
+    def takes(self, option: str) -> bool:
+        return self._takes_any or option in self._parameters
+
+    def __call__(self, first: Any, **on_offer: Any) -> Any:
+        wanted = self._parameters.keys() - self._bound.keys()
+        arguments = {name: v for name, v in on_offer.items() if name in wanted} | self._options
+        for name, parameter in self._parameters.items():
+            if name not in arguments and parameter.default is parameter.empty:
+                raise ValueError(
+                    f"{self.name} needs '{name}': give it under options, or ask for one of "
+                    f"{', '.join(on_offer)}"
+                )
+        with running_own_code():
+            return self._function(first, **arguments)
+
+
+def check_options_are_taken(options: Mapping[str, Any] | None, values: Iterable[object]) -> None:
+    """Each option must reach one of those values that are functions."""
+    functions = [OwnFunction(cast(Own, value)) for value in values if options and is_own(value)]
+    for name in options or ():
+        if not any(function.takes(name) for function in functions):
+            raise ValueError(f"no function of yours takes the option '{name}'")

@@ -1,0 +1,90 @@
+"""What a function of the user's takes and depends on, found without running its code."""
+
+import ast
+import importlib.util
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from cellfree._checks import suggestion
+from cellfree._own.reference import Reference
+
+
+def source_files(reference: Reference) -> list[Path]:
+    """Its own file, and all that it imports from beside it, from the study or from its package."""
+    main, root = _main_file(reference)
+    found, pending = set(), [main]
+    if not reference.file:
+        pending += _files_of(root, reference.home)
+    while pending:
+        if (path := pending.pop().resolve()) not in found:
+            found.add(path)
+            pending += _imported_by(path, [root, Path.cwd()])
+    return sorted(found)
+
+
+def option_names(reference: Reference) -> list[str] | None:
+    """The parameters after the first, or None if only running the file would tell."""
+    path, _ = _main_file(reference)
+    if path.suffix != ".py":
+        return None
+    tree, name = _parsed(path), reference.name.partition(".")[0]
+    functions = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+    text = ast.unparse(tree)
+    if not re.search(rf"\b{name}\b|import \*|__getattr__", text):
+        raise ValueError(f"{reference.home} has no '{name}'{suggestion(name, functions)}")
+    function = functions.get(reference.name)
+    if function is None or function.decorator_list or function.args.kwarg:
+        return None
+    arguments = function.args
+    return [one.arg for one in (*arguments.posonlyargs, *arguments.args, *arguments.kwonlyargs)][1:]
+
+
+def _main_file(reference: Reference) -> tuple[Path, Path]:
+    """With it, the folder from which its absolute imports start."""
+    if file := reference.file:
+        return file, file.parent
+    spec = importlib.util.find_spec(reference.home.partition(".")[0])
+    places = [*(spec.submodule_search_locations or [spec.origin or ""])] if spec else []
+    for root in (*(Path(place).parent for place in places if place), Path.cwd()):
+        if files := _files_of(root, reference.home, whole=True):
+            return files[-1], root
+    if spec and spec.origin and Path(spec.origin).is_file() and "." not in reference.home:
+        return Path(spec.origin), Path(spec.origin).parent  # a compiled module
+    raise ValueError(f"there is no module {reference.home}; the name of a file ends in .py")
+
+
+def _files_of(root: Path, module: str, whole: bool = False) -> list[Path]:
+    """The files that importing it runs. With `whole`, none unless the module itself is there."""
+    files: list[Path] = []
+    parts, is_there = module.split("."), False
+    for depth in range(1, len(parts) + 1):
+        base = root.joinpath(*parts[:depth])
+        here = [
+            path
+            for path in (base / "__init__.py", base.with_name(f"{base.name}.py"))
+            if path.is_file()
+        ]
+        files, is_there = files + here, bool(here)
+    return files if is_there or not whole else []
+
+
+def _imported_by(path: Path, roots: list[Path]) -> Iterator[Path]:
+    for node in ast.walk(_parsed(path)) if path.suffix == ".py" else ():
+        if isinstance(node, ast.Import):
+            modules, bases = [alias.name for alias in node.names], roots
+        elif isinstance(node, ast.ImportFrom):
+            modules = [".".join(filter(None, [node.module, alias.name])) for alias in node.names]
+            bases = [path.parents[node.level - 1]] if node.level else roots
+        else:
+            continue
+        for module in modules:
+            if module.partition(".")[0] != "cellfree":  # the jobs' own digests cover that
+                yield from (file for base in bases for file in _files_of(base, module))
+
+
+def _parsed(path: Path) -> ast.Module:
+    try:
+        return ast.parse(path.read_bytes())
+    except SyntaxError as error:
+        raise ValueError(f"{path.name}, line {error.lineno}: {error.msg}") from None

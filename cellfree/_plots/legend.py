@@ -1,0 +1,49 @@
+"""A legend that fits: inside the axes if it is small, and otherwise below them."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+
+from cellfree._plots.text import grow, rewrap, size_in
+
+# Beyond this many entries, or this share of the width, it would cover the curves.
+INSIDE_UP_TO, WIDEST_INSIDE = 3, 0.45
+# In font sizes: the handle, its gap, and the gap between columns.
+ENTRY_PADDING = 5.7
+FREE_ROWS = 2
+
+
+def add_legend(
+    figure: Figure, axes: Axes, entries: dict[str, Any], below: bool = False, **options: Any
+) -> None:
+    def named(legend: Legend) -> Legend:
+        # matplotlib would hide a name that starts with an underscore.
+        for text, name in zip(legend.get_texts(), entries, strict=True):
+            text.set_text(name)
+        return legend
+
+    handles, placeholders, width_in = (
+        list(entries.values()),
+        ["-"] * len(entries),
+        figure.get_figwidth(),
+    )
+    font = axes.xaxis.label
+    em_in, widest_in = (
+        float(font.get_fontsize()) / 72,
+        max(size_in(figure, font, name)[0] for name in entries),
+    )
+    if not below and len(entries) <= INSIDE_UP_TO and widest_in < WIDEST_INSIDE * width_in:
+        named(axes.legend(handles, placeholders, **options))
+        return
+    columns = max(1, min(4, len(entries), int(width_in / (widest_in + ENTRY_PADDING * em_in))))
+    legend = named(
+        figure.legend(
+            handles, placeholders, loc="outside lower center", ncols=columns, frameon=False
+        )
+    )
+    for text in legend.get_texts():
+        rewrap(figure, text, width_in - ENTRY_PADDING * em_in)
+    # The figure grows with a long legend, which would otherwise squeeze the axes away.
+    grow(figure, legend.get_window_extent().height / figure.dpi - 1.5 * FREE_ROWS * em_in)

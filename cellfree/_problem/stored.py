@@ -1,0 +1,104 @@
+"""Gains from a file. A study reads it through once, and after that only what a job needs."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cellfree._arrays import Floats
+from cellfree._atomic import atomic
+from cellfree._problem.layout import Layout, lay_out
+from cellfree._problem.memo import Memo
+from cellfree._problem.source import Source
+from cellfree._read.frame import Frame
+from cellfree._read.lazy_gains import GainFile
+from cellfree._read.plausibility import Strength, too_strong
+from cellfree._settings.declared import names, pick
+from cellfree._settings.ignored import ignored_by
+from cellfree._settings.setting import Group, Settings
+from cellfree._system_model.noise import noise_of
+from cellfree._system_model.propagation import Radio
+from cellfree._system_model.sites import Sites
+
+
+class Stored(Source):
+    def __init__(self, path: str, recipe: Settings, memo: Memo) -> None:
+        super().__init__(recipe)
+        self.files.insert(0, path)
+        wanted = {"aps", "users", "skip_variables", "noise_power_w", *names(Group.READING)}
+        self._reading = {name: value for name, value in recipe.items() if name in wanted}
+        self._memo = memo
+
+    @cached_property
+    def frame(self) -> Frame:
+        return Frame.from_json(self._facts["frame"])
+
+    @property
+    def strength(self) -> Strength:
+        return Strength(*self._facts["strength"])
+
+    @property
+    def unit(self) -> str:
+        return str(self._reading["unit"] or "linear")
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"unit {self.unit}", *self._facts["notes"]]
+
+    @property
+    def has_sites(self) -> bool:
+        return len(self.files) > 1
+
+    def warnings(self, settings: Settings) -> list[str]:
+        strong = too_strong(self.strength, self.unit, noise_of(settings))
+        lines = [f"{self.files[0]}: {message}" for message in (*self._facts["warnings"], *strong)]
+        shaping = pick(settings, *names(Group.DEPLOYMENT)) | {"aps": None, "users": None}
+        if self.has_sites:  # the other settings then give the heights and the wrap-around
+            lines += self._layout.warnings
+            shaping = pick(shaping, *Radio._fields)
+        return [*lines, *ignored_by("a file of gains", shaping)]
+
+    def gains(self, realizations: range) -> Iterator[Floats]:
+        if self._copy_path and self._copy_path.exists():
+            file = GainFile(self._copy_path, unit="linear", axes="realization,ap,user")
+        else:
+            file = self._file
+        return (gain for piece in file.pieces(realizations) for gain in piece)
+
+    def sites(self, realization: int) -> Sites | None:
+        return self._sites
+
+    @cached_property
+    def _sites(self) -> Sites | None:
+        return self._layout.deployment.draw_sites(0, 0) if self.has_sites else None
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return lay_out(self._recipe, self.frame)
+
+    @cached_property
+    def _file(self) -> GainFile:
+        return GainFile(Path(self.files[0]), **self._reading)
+
+    @cached_property
+    def _copy_path(self) -> Path | None:
+        return self._memo.path(self._reading, self.files[:1], ".npy")
+
+    @cached_property
+    def _facts(self) -> dict[str, Any]:
+        return dict(self._memo.recall(self._reading, self.files[:1], self._survey))
+
+    def _survey(self) -> dict[str, Any]:
+        file, strength = self._file, self._file.survey()
+        # A table can only be parsed whole, so jobs read their part from a binary copy.
+        if self._copy_path and file.arranged.is_read_whole and file.realizations > 1:
+            with atomic(self._copy_path) as partial, partial.open("wb") as copy:
+                np.save(copy, np.concatenate(list(file.pieces(range(file.realizations)))))
+        return {
+            "frame": file.frame,
+            "strength": strength,
+            "notes": file.notes,
+            "warnings": file.warnings,
+        }
