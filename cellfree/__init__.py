@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from cellfree._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from cellfree._native.choice import backend as backend
     from cellfree._plots.plot import plot as plot
     from cellfree._problem.many import Solutions as Solutions
     from cellfree._problem.many import solve_many as solve_many
@@ -43,6 +44,7 @@ _HOMES = {
     "Solution": "_solvers.solution",
     "Solutions": "_problem.many",
     "assign_pilots": "_system_model.pilots",
+    "backend": "_native.choice",
     "open_results": "_results",
     "place_network": "_system_model.random_network",
     "plot": "_plots.plot",

@@ -54,6 +54,8 @@ STORED = {
 }
 # NetCDF has no complex type that every reader knows.
 STORED |= {f"{name}_imaginary": STORED[name] for name in ("pilot_sequences", "weights")}
+# For one whose name a setting has taken, as `weights` can.
+STORED_PREFIX = "stored_"
 
 
 def open_results(path: PathLike, *, lazy: bool = False) -> "xr.Dataset":
@@ -92,7 +94,13 @@ def open_results(path: PathLike, *, lazy: bool = False) -> "xr.Dataset":
 
 def open_without_stored(path: PathLike) -> "xr.Dataset":
     with open_results(path, lazy=True) as dataset:
-        return dataset.drop_vars(list(STORED), errors="ignore").load()
+        return without_stored(dataset).load()
+
+
+def without_stored(dataset: "xr.Dataset") -> "xr.Dataset":
+    return dataset.drop_vars(
+        [n for n in dataset.data_vars if str(n).removeprefix(STORED_PREFIX) in STORED]
+    )
 
 
 def _check_version(path: PathLike, version: int | None) -> None:

@@ -13,12 +13,13 @@ from support.networks import ROOT
 from tools import config_tables
 
 SOURCES = {path: path.read_text() for path in (ROOT / "cellfree").rglob("*.py")}
-# These are also the sizes of arrays, or everyday words, so counting files says nothing.
+# These are also the sizes of arrays, everyday words or matplotlib's own, so a count says nothing.
 WORDS = {
     *("aps", "users", "antennas", "pilot_length", "noise_power_w", "realizations", "seed"),
-    *("weights", "methods", "label", "figure", "title", "caption", "x", "optional"),
-    "axes",
+    *("weights", "methods", "label", "figure", "title", "caption", "x", "optional", "axes"),
     *("unit", "variable", "transpose", "decimal", "encoding", "propagation", "combining", "tau"),
+    *("math", "metric", "names", "options", "store", "throughput", "tolerance"),
+    *("dpi", "xlabel", "ylabel", "ylim"),
 }
 
 

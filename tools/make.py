@@ -15,7 +15,10 @@ PYTHON = ROOT / ".venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/pyt
 PIP = ("pip", "install", "--quiet")
 STEPS = {
     "libraries": (["requirements.txt"], (*PIP, "--compile", "--requirement", "requirements.txt")),
-    "package": (["pyproject.toml"], (*PIP, "--no-deps", "--no-build-isolation", "--editable", ".")),
+    "package": (
+        ["pyproject.toml", "cmake/CMakeLists.txt", "cellfree/_native/src/*"],
+        (*PIP, "--no-deps", "--no-build-isolation", "--editable", "."),
+    ),
 }
 
 
@@ -38,7 +41,9 @@ def set_up() -> None:
 
 
 def run(*module_and_words: str) -> None:
-    if status := subprocess.call([PYTHON, "-m", *module_and_words], cwd=ROOT):
+    search_path = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", "")])
+    command = [str(PYTHON), "-m", *module_and_words]
+    if status := subprocess.call(command, cwd=ROOT, env=os.environ | {"PATH": search_path}):
         sys.exit(status)
 
 

@@ -2,13 +2,9 @@
 
 import warnings
 
-import numpy as np
-
-from cellfree._costs.model import Cost, Size
+from cellfree._costs.model import Cost
 from cellfree._machine import memory_bytes
 from cellfree._progress import duration
-from cellfree._system_model.network import Network, is_correlated
-from cellfree._system_model.pilots import pilot_groups
 from cellfree._warnings import CostWarning
 
 LONG_S = 60
@@ -35,18 +31,3 @@ def announce(cost: Cost) -> None:
     check_fits(cost)
     for message in if_long(cost):
         warnings.warn(message, CostWarning, stacklevel=3)
-
-
-def size_of(network: Network) -> Size:
-    groups, links = pilot_groups(network.pilots), np.count_nonzero(network.active)
-    return Size(
-        network.aps,
-        network.users,
-        network.antennas,
-        group=network.users if groups is None else max(map(len, groups)),
-        serving=links / network.users,
-        shares_aps=groups is not None and links == network.gain.size,
-        combining=network.combining,
-        is_correlated=is_correlated(network),
-        blocks=network.fading_blocks,
-    )

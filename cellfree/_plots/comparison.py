@@ -23,9 +23,10 @@ def comparison(figure: Figure, view: View) -> None:
             f"{mean:#.4g}".rstrip(".") if 1e-4 <= mean < 1e4 else number_text(float(f"{mean:.4g}"))
         )
     font = axes.xaxis.label
-    names = [
-        wrap(figure, font, WIDEST_NAME * figure.get_figwidth(), curve.name) for curve in curves
-    ]
+    room_in = WIDEST_NAME * figure.get_figwidth()
+    names = [curve.name for curve in curves]
+    if any(size_in(figure, font, name)[0] > room_in for name in names):
+        names = [wrap(figure, font, room_in, ",\n".join(name.rsplit(", ", 1))) for name in names]
     axes.set_yticks(range(len(curves)), names)
     axes.set(
         xlabel=view.title(view.metric.name_of_estimate, view.metric.unit),

@@ -13,7 +13,7 @@ from cellfree._plots.text import grow, rewrap, size_in, wrap
 from cellfree._study.naming import number_text
 
 GAP_EM = 0.35
-TURNED_WIDTH_IN = 1.2
+TURNED_WIDTH_IN = 1.8
 
 
 def fit(figure: Figure, title: str) -> None:
@@ -23,8 +23,12 @@ def fit(figure: Figure, title: str) -> None:
         for axis in (axes.xaxis, axes.yaxis):
             _label_logarithms_plainly(axis)
         # A first guess, so that a long label cannot squeeze the axes away.
-        columns = _columns(axes)
-        grow(figure, rewrap(figure, axes.title, 0.8 * figure.get_figwidth() / columns) / columns)
+        columns, is_map = _columns(axes), axes.get_aspect() == 1
+        grow(
+            figure,
+            rewrap(figure, axes.title, (0.6 if is_map else 0.8) * figure.get_figwidth() / columns)
+            / columns,
+        )
         _fit_names(figure, axes, 0.75 * figure.get_figwidth() / columns)
     _lay_out(figure)
     changes = [_fit_labels(figure, axes) for axes in figure.axes]
@@ -68,13 +72,13 @@ def _label_logarithms_plainly(axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def _fit_names(figure: Figure, axes: Axes, width_in: float) -> None:
+def _fit_names(figure: Figure, axes: Axes, space_in: float) -> None:
     """Ticks that are names are wrapped to their slots, or else turned."""
     ticks = shown_ticks(axes.xaxis) if axes.xaxis.get_gid() == "names" else []
     if not ticks:
         return
     places, texts = zip(*ticks, strict=True)
-    slot_in = 0.9 * width_in / len(ticks)
+    slot_in = 0.9 * space_in / len(ticks)
     words = (word for text in texts for word in text.get_text().split())
     is_flat = all(size_in(figure, texts[0], word)[0] <= slot_in for word in words)
     names = [wrap(figure, text, slot_in if is_flat else TURNED_WIDTH_IN) for text in texts]
@@ -82,7 +86,7 @@ def _fit_names(figure: Figure, axes: Axes, width_in: float) -> None:
     sizes = [size_in(figure, texts[0], name) for name in names]
     grow(figure, max(size[is_flat] for size in sizes) - size_in(figure, texts[0], "x")[1])
     if not is_flat:  # every name must show, so the figure widens if it has to
-        lacking_in = len(names) * 1.4 * max(height for _, height in sizes) - width_in
+        lacking_in = len(names) * 1.4 * max(height for _, height in sizes) - space_in
         figure.set_figwidth(figure.get_figwidth() + max(lacking_in, 0))
 
 
@@ -95,7 +99,7 @@ def _fit_labels(figure: Figure, axes: Axes) -> bool:
         figure,
         rewrap(figure, axes.xaxis.label, 0.95 * room_in if is_alone else box.width / figure.dpi),
     )
-    rewrap(figure, axes.yaxis.label, 1.05 * box.height / figure.dpi)
+    rewrap(figure, axes.yaxis.label, 0.98 * box.height / figure.dpi)
     return before != (axes.get_xlabel(), axes.get_ylabel())
 
 

@@ -24,7 +24,7 @@ def add_legend(
             text.set_text(name)
         return legend
 
-    handles, placeholders, width_in = (
+    handles, placeholders, room_in = (
         list(entries.values()),
         ["-"] * len(entries),
         figure.get_figwidth(),
@@ -34,16 +34,29 @@ def add_legend(
         float(font.get_fontsize()) / 72,
         max(size_in(figure, font, name)[0] for name in entries),
     )
-    if not below and len(entries) <= INSIDE_UP_TO and widest_in < WIDEST_INSIDE * width_in:
-        named(axes.legend(handles, placeholders, **options))
-        return
-    columns = max(1, min(4, len(entries), int(width_in / (widest_in + ENTRY_PADDING * em_in))))
+    if not below and len(entries) <= INSIDE_UP_TO and widest_in < WIDEST_INSIDE * room_in:
+        legend = named(axes.legend(handles, placeholders, **options))
+        if not _covers_a_curve(legend, axes):
+            return
+        legend.remove()
+    columns = max(1, min(4, len(entries), int(room_in / (widest_in + ENTRY_PADDING * em_in))))
     legend = named(
         figure.legend(
             handles, placeholders, loc="outside lower center", ncols=columns, frameon=False
         )
     )
     for text in legend.get_texts():
-        rewrap(figure, text, width_in - ENTRY_PADDING * em_in)
+        rewrap(figure, text, room_in - ENTRY_PADDING * em_in)
     # The figure grows with a long legend, which would otherwise squeeze the axes away.
     grow(figure, legend.get_window_extent().height / figure.dpi - 1.5 * FREE_ROWS * em_in)
+
+
+def _covers_a_curve(legend: Legend, axes: Axes) -> bool:
+    axes.autoscale_view()
+    box = legend.get_window_extent()
+    curves = (
+        line.get_path().transformed(line.get_transform())
+        for line in axes.lines
+        if line.get_linestyle() != "None"
+    )
+    return any(curve.intersects_bbox(box, filled=False) for curve in curves)

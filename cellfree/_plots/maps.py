@@ -47,14 +47,12 @@ def maps(figure: Figure, view: View) -> None:
         )
         side_m = wrap_side_of(scenarios[one.scenario.item()])
         panels.append(Panel(curve.name * (len(curves) > 1), aps_m, users_m, serving, shade, side_m))
-    draw_panels(figure, panels, POWER_TITLE if is_power else view.title("SE"))
-    if len(curves) > MOST_PANELS:
-        figure.axes[0].set_title(
-            f"{panels[0].title} (the first {MOST_PANELS} of {len(curves)} maps)", fontsize="medium"
-        )
+    note = f"the first {MOST_PANELS} of {len(curves)} maps" * (len(curves) > MOST_PANELS)
+    draw_panels(figure, panels, POWER_TITLE if is_power else view.title("SE"), note)
 
 
-def draw_panels(figure: Figure, panels: Sequence[Panel], shade_title: str) -> None:
+def draw_panels(figure: Figure, panels: Sequence[Panel], shade_title: str, note: str = "") -> None:
+    figure.set_layout_engine("compressed")
     columns = min(2, len(panels))
     rows = -(-len(panels) // columns)
     grow(figure, (rows * 0.8 / columns - 0.62) * figure.get_figwidth())
@@ -73,6 +71,7 @@ def draw_panels(figure: Figure, panels: Sequence[Panel], shade_title: str) -> No
     figure.colorbar(
         grid[0].collections[-1], ax=grid[: len(panels)], label=shade_title, aspect=25 * rows
     )
+    entries |= {note: Line2D([], [], linestyle="none")} if note else {}
     add_legend(figure, grid[0], entries, below=True)
 
 
@@ -105,7 +104,14 @@ def _draw(axes: Axes, panel: Panel, norm: Normalize) -> dict[str, Any]:
         zorder=3,
     )
     axes.set_title(panel.title, fontsize="medium")
-    axes.set_aspect("equal", adjustable="datalim")
+    points_m = np.concatenate([panel.ap_xy_m, panel.user_xy_m])
+    centre_m, half_m = (
+        (points_m.min(axis=0) + points_m.max(axis=0)) / 2,
+        np.ptp(points_m, axis=0) / 2,
+    )
+    half_m = 1.08 * np.maximum(half_m, max(0.6 * half_m.max(), 1))
+    axes.axis(np.transpose([centre_m - half_m, centre_m + half_m]).ravel().tolist())
+    axes.set_aspect("equal")
     axes.locator_params(nbins=4)
     axes.grid(False)
     return entries

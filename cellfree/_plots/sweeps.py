@@ -76,7 +76,14 @@ def _draw(axes: Axes, view: View, dataset: xr.Dataset, summarise: Summary) -> di
         data = curve.data.isel(scenario=np.argsort(curve.data.position.to_numpy(), kind="stable"))
         position, (centre, low, high) = data.position.to_numpy(), summarise(data)
         axes.plot(position, centre, label=curve.name, **curve.look)
-        axes.fill_between(position, low, high, color=curve.look["color"], alpha=0.2, linewidth=0)
+        axes.fill_between(
+            position,
+            low,
+            high,
+            color=curve.look["color"],
+            alpha=min(0.2, 1 / len(curves)),
+            linewidth=0,
+        )
         for flag, (meaning, marker) in FLAGS.items():
             lacking = ~data[flag].all("realization").to_numpy()
             if lacking.any() and flag != view.metric.name.lower():

@@ -22,9 +22,9 @@ def size_in(figure: Figure, text: Text, content: str | None = None) -> tuple[flo
     return box.width / figure.dpi, box.height / figure.dpi
 
 
-def wrap(figure: Figure, text: Text, width_in: float, content: str | None = None) -> str:
+def wrap(figure: Figure, text: Text, room_in: float, content: str | None = None) -> str:
     def fits(line: str) -> bool:
-        return size_in(figure, text, line)[0] <= width_in
+        return size_in(figure, text, line)[0] <= room_in
 
     content = text.get_text() if content is None else content
     if fits(content):
@@ -38,17 +38,17 @@ def wrap(figure: Figure, text: Text, width_in: float, content: str | None = None
                 line = ""
             line = f"{line} {word}".lstrip()
             while not (fits(line) or len(line) == 1 or ("$" in line and text.get_parse_math())):
-                cut = max(1, int(len(line) * 0.9 * width_in / size_in(figure, text, line)[0]))
+                cut = max(1, int(len(line) * 0.9 * room_in / size_in(figure, text, line)[0]))
                 lines.append(line[:cut])
                 line = line[cut:]
         lines.append(line)
     return "\n".join(lines)
 
 
-def rewrap(figure: Figure, text: Text, width_in: float) -> float:
+def rewrap(figure: Figure, text: Text, room_in: float) -> float:
     """Wrap it in place, and return how much taller it became."""
     before_in = size_in(figure, text)[1]
-    text.set_text(wrap(figure, text, width_in))
+    text.set_text(wrap(figure, text, room_in))
     return size_in(figure, text)[1] - before_in
 
 

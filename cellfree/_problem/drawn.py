@@ -43,7 +43,10 @@ class Drawn(Source):
     @property
     def notes(self) -> list[str]:
         site = self._layout.deployment
-        return [f"drawn from {site.propagation}", *["wrapped around"] * site.wrap_around]
+        return [
+            f"drawn from {site.propagation}",
+            *["wrapped around"] * bool(self.sites(0).wrap_side_m),
+        ]
 
     def warnings(self, settings: Settings) -> list[str]:
         reading = pick(settings, *names(Group.READING))

@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -14,20 +14,23 @@ from cellfree._arrays import Booleans, Floats
 from cellfree._checks import numeric_array, suggestion, whole_number
 from cellfree._errors import blaming
 from cellfree._own.function import Own, check_options_are_taken
-from cellfree._settings.declared import DEFAULT, checked, names, pick
+from cellfree._problem.stacks import NATIVE_STACKS, per_realization, plain_stacks
+from cellfree._settings.declared import DEFAULT, SETTINGS, checked, names, pick
 from cellfree._settings.setting import Group
-from cellfree._solvers.attempt import Attempt
+from cellfree._solvers import native_loop
+from cellfree._solvers.attempt import LOOSEST_GAP, attempt
+from cellfree._solvers.power import METHODS
 from cellfree._solvers.solution import ConvergenceWarning, InfeasibleError
+from cellfree._solvers.solve import solve
 from cellfree._system_model.network import Network
 from cellfree._system_model.rules import network_by_rules
 
 _OF_NETWORK = {*inspect.signature(Network).parameters, *names(Group.NETWORK)} - {"gain"}
-_CHECKED = ["weights", "max_rounds", "seed", *names(Group.OPTIONS, Group.OWN)]
+_SETTINGS_OF_SOLVE = inspect.signature(solve).parameters.keys() & DEFAULT
+_CHECKED = sorted(_SETTINGS_OF_SOLVE - set(names(Group.GOALS)))
 _OF_SOLVE = [*_CHECKED, *names(Group.GOALS)]
-# With one axis more than this, an argument has a value for each realization.
-_AXES = {"serving": 2, "correlation": 4, "ap_xy_m": 2, "user_xy_m": 2, "max_power_w": 1}
-_AXES |= dict.fromkeys(names(Group.GOALS), 1)
-CHUNK = 16
+# Networks in a chunk of work, or for the compiled core their links.
+CHUNK, NATIVE_CHUNK_LINKS = 16, 2**17
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +101,7 @@ def solve_many(
         )
     threads = whole_number("threads", threads)
     work = _Work(stack, method, arguments, keep_weights, keep_infeasible)
-    for _ in _in_threads(work.solve, range(1, len(stack)), threads):
+    for _ in _in_threads(work.solve, range(1, len(stack)), work.chunk, threads):
         pass
     if failed := np.flatnonzero(~work.found["converged"]).tolist():
         count = f"{len(failed)} of {len(stack)} solves"
@@ -107,9 +110,11 @@ def solve_many(
     return Solutions(**work.found)
 
 
-def _in_threads(work: Callable[[range], None], realizations: range, threads: int) -> Iterator[None]:
+def _in_threads(
+    work: Callable[[range], None], realizations: range, size: int, threads: int
+) -> Iterator[None]:
     """An error or an interrupt cancels the chunks that have not begun."""
-    chunks = (realizations[at : at + CHUNK] for at in range(0, len(realizations), CHUNK))
+    chunks = (realizations[at : at + size] for at in range(0, len(realizations), size))
     if threads == 1:
         yield from map(work, chunks)
         return
@@ -133,8 +138,9 @@ class _Work:
                 f"solve_many has no argument '{name}'{suggestion(name, [*_OF_NETWORK, *_OF_SOLVE])}"
             )
         check_options_are_taken(arguments.get("options"), [method, *arguments.values()])
+        method = SETTINGS["methods"].kind.check("method", method)
         self._gain, self._method, self._keep_infeasible = gain, method, keep_infeasible
-        self._each = _per_realization(arguments, len(gain))
+        self._each = per_realization(arguments, len(gain))
         self._shared = pick(DEFAULT, *_OF_SOLVE) | arguments
         self._shared |= checked(**pick(self._shared, *_CHECKED))
         self._draws_each = any(
@@ -142,12 +148,65 @@ class _Work:
         )
         self._names = [field.name for field in fields(Solutions)][: None if keep_weights else -1]
         self.found: dict[str, Any] = {}
-        self.solve(range(1))
+        self._like = self._solve_and_record(0)
+        has_rules = self._draws_each or arguments.keys() - inspect.signature(
+            Network
+        ).parameters.keys() - set(_OF_SOLVE)
+        self._is_native = (
+            not has_rules
+            and self._each.keys() <= NATIVE_STACKS
+            and native_loop.suits(self._like, method, self._shared)
+        )
+        self.chunk = max(1, NATIVE_CHUNK_LINKS // gain[0].size) if self._is_native else CHUNK
 
     def solve(self, realizations: range) -> None:
-        for index in realizations:
-            with blaming(f"realization {index}"):
-                self._record(index, *self._solve_one(index))
+        for index in self._solve_natively(realizations) if self._is_native else realizations:
+            self._solve_and_record(index)
+
+    def _solve_natively(self, realizations: range) -> Iterable[int]:
+        """Return those that must go the ordinary way: to be refused, repaired or certified."""
+        part, like = slice(realizations.start, realizations.stop), self._like
+        stacks = plain_stacks(like, {name: values[part] for name, values in self._each.items()})
+        if stacks is None:
+            return realizations
+        gain = np.ascontiguousarray(self._gain[part], dtype=np.float64)
+        found = native_loop.run(
+            like,
+            str(self._method),
+            self._shared,
+            keeps_weights="weights" in self.found,
+            gain=gain,
+            **stacks,
+        )
+        is_done = found.status != native_loop.UNSUITED
+        sinr = np.where(is_done[:, None], found.sinr, 1)
+        se, gap = (
+            like.spectral_efficiency(sinr),
+            np.where(is_done, found.bound, 1) / sinr.min(axis=1) - 1,
+        )
+        values = {
+            "power_w": found.power_w,
+            "sinr": sinr,
+            "se": se,
+            "min_se": se.min(axis=1),
+            "sinr_upper_bound": found.bound,
+            "gap": gap,
+            "min_se_error": 0,
+            "converged": found.status == native_loop.CONVERGED,
+            "feasible": True,
+            "pilots": stacks.get("pilots", like.pilots),
+            "weights": found.weights,
+        }
+        for name, array in self.found.items():
+            array[part] = values[name]
+        is_done &= METHODS[str(self._method)].is_certified | (gap < LOOSEST_GAP / 2)
+        return (realizations.start + np.flatnonzero(~is_done)).tolist()
+
+    def _solve_and_record(self, index: int) -> Network:
+        with blaming(f"realization {index}"):
+            network, solution = self._solve_one(index)
+        self._record(index, network, solution)
+        return network
 
     def _solve_one(self, index: int) -> tuple[Network, Any]:
         given = self._shared | {name: values[index] for name, values in self._each.items()}
@@ -158,7 +217,7 @@ class _Work:
             self._gain[index], None, realization=index * self._draws_each, **of_network
         )
         try:
-            return network, Attempt(network, self._method, given, index).solution(is_quiet=True)
+            return network, attempt(network, self._method, given, index).solution(is_quiet=True)
         except InfeasibleError as error:
             if not self._keep_infeasible:
                 raise
@@ -173,28 +232,3 @@ class _Work:
                     (len(self._gain), *value.shape), complex if is_complex else value.dtype
                 )
             self.found[name][index] = value
-
-
-def _per_realization(arguments: dict[str, Any], count: int) -> dict[str, NDArray[Any]]:
-    each = {}
-    for name in arguments.keys() & {*_AXES, "pilots"}:
-        if arguments[name] is None:
-            continue
-        values = numeric_array(name, arguments[name])
-        is_stack = (
-            _is_stack_of_pilots(values, count) if name == "pilots" else values.ndim > _AXES[name]
-        )
-        if is_stack and len(values) != count:
-            raise ValueError(f"{name} has {len(values)} realizations, but gain has {count}")
-        if is_stack:
-            each[name] = values
-    return each
-
-
-def _is_stack_of_pilots(pilots: NDArray[Any], count: int) -> bool:
-    """Two axes are rows of indices, unless they can only be one set of sequences."""
-    if pilots.ndim != 2:
-        return pilots.ndim == 3
-    if pilots.dtype.kind in "iu":
-        return True
-    return len(pilots) == count and not np.allclose(np.linalg.norm(pilots, axis=0), 1, atol=1e-3)

@@ -17,7 +17,7 @@ from cellfree._read.companions import Companion, companion_files, each_realizati
 from cellfree._settings.declared import DEFAULT, names, pick
 from cellfree._settings.setting import Group, Settings
 from cellfree._simulator.simulation import simulate
-from cellfree._solvers.attempt import Attempt
+from cellfree._solvers.attempt import attempt
 from cellfree._solvers.power import control_for
 from cellfree._solvers.solution import InfeasibleError, Solution
 from cellfree._system_model.network import Network
@@ -80,8 +80,8 @@ class Problem:
         for reference in filter(None, map(Reference.of, own_functions(self.settings, [method]))):
             reference.load()
         if not is_own(method):
-            brief = Problem(self.settings | {"max_rounds": 1, "fading_blocks": 2}, self._source)
-            Attempt(brief.network(drop), method, brief.settings, drop.realization)
+            brief = Problem(self.settings | {"max_rounds": 1, "combining": "mr"}, self._source)
+            attempt(brief.network(drop), method, brief.settings, drop.realization)
 
     def network(self, drop: Drop) -> Network:
         arguments = self._network_settings | drop.stored
@@ -91,10 +91,10 @@ class Problem:
         """Targets that cannot be met are flagged, and the closest point is recorded."""
         started = time.perf_counter()
         network = self.network(drop)
-        attempt = Attempt(network, method, self.settings, drop.realization)
+        attempted = attempt(network, method, self.settings, drop.realization)
         seconds, factor = time.perf_counter() - started, 1.0
         try:
-            solution = attempt.solution()
+            solution = attempted.solution()
         except InfeasibleError as error:
             solution, factor = error.solution, error.factor
         record = solution_record(network, solution) | {"target_factor": factor}

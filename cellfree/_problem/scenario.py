@@ -1,11 +1,11 @@
 """Settings whose files have been opened, and which have been checked together."""
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 from cellfree._costs.model import Size
+from cellfree._costs.sizes import expected_size
 from cellfree._problem.layout import position_files
 from cellfree._problem.memo import Memo
 from cellfree._problem.problem import Problem
@@ -30,7 +30,6 @@ from cellfree._system_model.rules import (
     has_correlation,
     has_orthogonal_pilots,
     ignored_by_rules,
-    serving_per_user,
 )
 
 SCENARIO_SETTINGS = section("system", "solver", "scenario")
@@ -74,24 +73,9 @@ class Scenario:
 
     @cached_property
     def size(self) -> Size:
-        """What the costs depend on, as far as it is known without the networks."""
-        settings, strength = self.settings, self.source.strength
-        aps, users = settings["aps"], settings["users"]
-        heard = aps * (strength.heard_share if strength else 1)
-        serving = min(serving_per_user(settings), self._companions["serving"] or aps, heard)
-        per_pilot = users / settings["pilot_length"]
-        group = self._companions["group"] or math.ceil(per_pilot + math.sqrt(max(per_pilot - 1, 0)))
-        return Size(
-            aps,
-            users,
-            settings["antennas"],
-            group=min(group, users) if self.has_orthogonal_pilots else users,
-            serving=serving,
-            shares_aps=self.has_orthogonal_pilots and serving == aps,
-            combining=settings["combining"],
-            is_correlated=has_correlation(settings),
-            blocks=settings["fading_blocks"],
-        )
+        strength, stored, aps = self.source.strength, self._companions, self.settings["aps"]
+        active_aps = min(aps * (strength.heard_share if strength else 1), stored["serving"] or aps)
+        return expected_size(self.settings, stored["group"], active_aps, self.has_orthogonal_pilots)
 
     def check_realizations(self, count: int) -> None:
         if count > (stored := self.source.frame.realizations or count):

@@ -13,6 +13,7 @@ from cellfree._read.lazy_gains import GainFile
 from cellfree._read.plausibility import Strength, too_strong, too_weak
 from cellfree._read.stored import Labels
 from cellfree._settings.declared import DEFAULT, checked
+from cellfree._system_model.estimation import limiting_power_w
 from cellfree._system_model.noise import NOISE_POWER_W
 from cellfree._warnings import InputWarning
 
@@ -122,7 +123,7 @@ def read_gains(
     for message in (
         *file.warnings,
         *too_strong(strength, file.unit, noise_power_w),
-        *too_weak(strength, file.unit, noise_power_w, DEFAULT["max_power_w"], antennas=1),
+        *too_weak(strength, file.unit, noise_power_w, limiting_power_w(DEFAULT), antennas=1),
     ):
         warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
     gain = gain if file.arranged.has_realizations else gain[0]

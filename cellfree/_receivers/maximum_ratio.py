@@ -6,6 +6,7 @@ from cellfree._arrays import Floats
 from cellfree._receivers.correlated_maximum_ratio import CorrelatedMaximumRatio
 from cellfree._receivers.coupling import Coupling
 from cellfree._receivers.interface import Receiver
+from cellfree._receivers.native_optimal_weights import NativeOptimalReceiver
 from cellfree._receivers.optimal_weights import OptimalReceiver
 from cellfree._receivers.two_layers import TwoLayerReceiver
 from cellfree._system_model.estimation import estimate_quality
@@ -16,7 +17,11 @@ from cellfree._system_model.pilots import pilot_overlap
 def maximum_ratio(network: Network, weights: Floats | None) -> Receiver:
     if is_correlated(network) or (weights is not None and np.iscomplexobj(weights)):
         return TwoLayerReceiver(network, CorrelatedMaximumRatio(network), weights)
-    return OptimalReceiver(network) if weights is None else FixedReceiver(network, weights)
+    if weights is not None:
+        return FixedReceiver(network, weights)
+    return (NativeOptimalReceiver if NativeOptimalReceiver.suits(network) else OptimalReceiver)(
+        network
+    )
 
 
 class FixedReceiver(Receiver):

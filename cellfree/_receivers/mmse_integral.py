@@ -22,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cellfree._arrays import Floats
+from cellfree._native.choice import kernel
 
 # The integrand is cut where it has fallen by this many nepers.
 DEPTH = 28
@@ -42,7 +43,11 @@ class Moments(NamedTuple):
 def moments(snr: Floats, antennas: int) -> Moments:
     """`snr` holds the a_t as (ap, stream). A stream may have none."""
     nodes = np.exp(log_nodes(float(snr.sum(axis=1).max()), snr.shape[1], antennas))
-    streams = snr.shape[1]
+    aps, streams = snr.shape
+    if core := kernel():
+        found = Moments(np.empty(snr.shape), np.empty((aps, streams, streams)), np.empty(snr.shape))
+        core.mmse_moments(np.ascontiguousarray(snr), antennas, nodes, *found)
+        return found
     step = max(1, VALUES_AT_ONCE // (streams * max(len(nodes), streams, min(streams, antennas))))
     parts = [_moments(snr[ap : ap + step], antennas, nodes) for ap in range(0, len(snr), step)]
     return Moments(*map(np.concatenate, zip(*parts, strict=True)))
@@ -64,12 +69,12 @@ def log_nodes(total_snr: float, streams: int, antennas: int) -> Floats:
 
 def _moments(a: Floats, antennas: int, x: Floats) -> Moments:
     q = 1 / (1 + a[..., None] * x)
-    log_kernel = antennas * np.log(x) - x + np.log(q).sum(axis=1)
-    kernel = np.exp(log_kernel - log_kernel.max(axis=1, keepdims=True))
-    single, pair = _constants(a, antennas, x[log_kernel.argmax(axis=1)])
+    log_k = antennas * np.log(x) - x + np.log(q).sum(axis=1)
+    k = np.exp(log_k - log_k.max(axis=1, keepdims=True))
+    single, pair = _constants(a, antennas, x[log_k.argmax(axis=1)])
 
     # The density of g_t times q_t, on the nodes. Its scale is lost, and restored by `mass`.
-    density = (single[..., None] + (pair * a[:, None]) @ q) * kernel[:, None]
+    density = (single[..., None] + (pair * a[:, None]) @ q) * k[:, None]
     error, gain = density.sum(axis=2), density @ x
     mass = error + a * gain
     error, gain = error / mass, gain / mass
@@ -79,7 +84,7 @@ def _moments(a: Floats, antennas: int, x: Floats) -> Moments:
     of_error = (density.sum(axis=2) / mass - error**2) / np.where(is_strong, a, 1) ** 2
     variance = np.where(is_strong, of_error, density @ x**2 / mass - gain**2)
 
-    weighted = q * (kernel * x)[:, None]
+    weighted = q * (k * x)[:, None]
     by_stream = pair * (weighted @ q.mT) / mass[..., None]
     streams = np.arange(a.shape[1])
     by_stream[:, streams, streams] = variance.clip(min=0)

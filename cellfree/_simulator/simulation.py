@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from cellfree._arrays import Floats
 from cellfree._checks import one_per_user, positive_number, whole_number
 from cellfree._costs.model import of_simulation
-from cellfree._costs.verdict import announce, size_of
+from cellfree._costs.sizes import size_of
+from cellfree._costs.verdict import announce
 from cellfree._limits import MIN_BLOCKS
 from cellfree._receivers.choice import make_receiver
 from cellfree._simulator.link import Link

@@ -4,6 +4,7 @@ import numpy as np
 
 from cellfree._arrays import Floats
 from cellfree._receivers.interface import Receiver
+from cellfree._settings.setting import Settings
 from cellfree._solvers.power.step import PowerControl, Progress, StepFailedError
 from cellfree._solvers.vectors import smallest
 
@@ -30,9 +31,9 @@ class Alternation:
     def gap(self) -> float:
         return _gap(self.bound, self.best_value)
 
-    def run(self, max_rounds: int) -> None:
+    def run(self) -> None:
         control, se = self.control, self.control.network.spectral_efficiency
-        for _ in range(max_rounds):
+        for _ in range(round_limit(control.options)):
             power_w, settled = control.step(self.receiver, self.power_w, self.sinr)
             point_gap = self._visit(np.minimum(power_w, control.cap_w))
             previous_min_se, min_se = se(self.min_sinr_history[-2:]).tolist()
@@ -40,7 +41,7 @@ class Alternation:
                 if control.ends_at_optimum:
                     self.keep_latest()
                 return
-        raise StepFailedError(f"it reached max_rounds={max_rounds}")
+        raise out_of_rounds(control.options)
 
     def keep_latest(self) -> None:
         self.best_value, self._best_power_w = self._value, self.power_w
@@ -65,6 +66,14 @@ class Alternation:
             self.keep_latest()
         self.bound = min(self.bound, bound)
         return _gap(bound, self._value)
+
+
+def out_of_rounds(options: Settings) -> StepFailedError:
+    return StepFailedError(f"it reached max_rounds={round_limit(options)}")
+
+
+def round_limit(options: Settings) -> int:
+    return int(options["max_rounds"])
 
 
 def _gap(bound: float, value: float) -> float:

@@ -24,20 +24,20 @@ class Objective:
 
 
 class MaxMin(Objective):
-    """The lowest SINR, each divided by its user's priority."""
+    """The lowest SINR, each in its user's own unit if there are such."""
 
-    def __init__(self, cap_w: Floats, priority: Floats | None = None) -> None:
-        self._cap_w, self.priority = cap_w, priority
+    def __init__(self, cap_w: Floats, unit: Floats | None = None) -> None:
+        self._cap_w, self.unit = cap_w, unit
 
     def value(self, power_w: Floats, sinr: Floats) -> float:
-        return smallest(sinr if self.priority is None else sinr / self.priority)
+        return smallest(sinr if self.unit is None else sinr / self.unit)
 
     def bound(self, power_w: Floats, sinr: Floats) -> float:
         """With a user at its cap, the optimum is at most the highest SINR.
 
         Scaling all powers up to get there raises no SINR by more than the same factor.
         """
-        highest = largest(sinr if self.priority is None else sinr / self.priority)
+        highest = largest(sinr if self.unit is None else sinr / self.unit)
         fullest = largest(power_w / self._cap_w)
         return highest / fullest * ROUNDING_MARGIN if fullest else np.inf
 

@@ -53,8 +53,8 @@ class Solution:
     sinr_upper_bound : float
         No feasible powers have a higher min SINR. After ``weights="equal"`` this holds
         for equal weights, otherwise for all weights. It is infinite if none is proven.
-        With `priority` it bounds the lowest SINR over priority, and with ``exact`` and
-        `target_se` the lowest among the users who share what is left.
+        With priorities, it bounds the lowest ratio of a SINR to its user's; with ``exact`` and
+        targets, the lowest SINR among the users who share what is left.
     converged : bool
         The method met its own stopping rule. Only `gap` tells how good the point is.
     history : (round + 1,) array
@@ -91,7 +91,7 @@ class Solution:
     def gap(self) -> float:
         """The optimal min SINR is at most 1 + `gap` times this solution's.
 
-        With `priority` or `target_se`, that is said of what `sinr_upper_bound` bounds. For
+        With priorities or targets, that is said of what `sinr_upper_bound` bounds. For
         ``min-power``, the total power is at most 1 + `gap` times the least.
         """
         if self._gap is not None:

@@ -4,11 +4,12 @@ from numpy.typing import ArrayLike
 
 from cellfree._checks import spelling
 from cellfree._costs.model import of_solve
-from cellfree._costs.verdict import announce, size_of
+from cellfree._costs.sizes import size_of
+from cellfree._costs.verdict import announce
 from cellfree._own.function import Own, check_options_are_taken
 from cellfree._settings.declared import DEFAULT, checked
 from cellfree._settings.setting import Settings
-from cellfree._solvers.attempt import Attempt
+from cellfree._solvers.attempt import attempt
 from cellfree._solvers.solution import Solution
 from cellfree._system_model.network import Network, checked_network
 
@@ -101,4 +102,4 @@ def solve(
     settings |= {"priority": priority, "target_se": target_se, "seed": seed}
     if network.users > SURELY_QUICK_USERS or network.combining != "mr":
         announce(of_solve(size_of(network), spelling(method)))
-    return Attempt(network, method, settings, realization).solution()
+    return attempt(network, method, settings, realization).solution()

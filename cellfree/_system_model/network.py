@@ -150,8 +150,7 @@ class Network:
 
     def spectral_efficiency(self, sinr: ArrayLike) -> Floats:
         """(1 - pilot_length / coherence_length) log2(1 + sinr), in bit/s/Hz."""
-        data_share = 1 - self.pilot_length / self.coherence_length
-        efficiency: Floats = np.log1p(sinr) * (data_share / math.log(2))
+        efficiency: Floats = np.log1p(sinr) * (data_share(self) / math.log(2))
         return efficiency
 
     def __repr__(self) -> str:
@@ -181,6 +180,10 @@ class Network:
 
 def _xy(name: str, points: ArrayLike | None, count: int) -> Floats | None:
     return None if points is None else checked_points(name, points, count)[:, :2]
+
+
+def data_share(network: Network) -> float:
+    return 1 - network.pilot_length / network.coherence_length
 
 
 def is_correlated(network: Network) -> bool:

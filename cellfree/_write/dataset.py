@@ -12,7 +12,7 @@ import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
-from cellfree._results import FORMAT_VERSION, STORED, VARIABLES
+from cellfree._results import FORMAT_VERSION, STORED, STORED_PREFIX, VARIABLES
 from cellfree._settings.declared import SETTINGS
 
 CHUNK_VALUES = 2**17
@@ -47,9 +47,10 @@ class DatasetWriter:
     def write(
         self, name: str, scenario: int, method: int, start: int, values: NDArray[Any]
     ) -> None:
-        if name not in self._file.variables:
-            self._add_variable(name, values.dtype)
-        variable = self._file[name]
+        key = STORED_PREFIX + name if name in self.coordinates else name
+        if key not in self._file.variables:
+            self._add_variable(name, key, values.dtype)
+        variable = self._file[key]
         if values.dtype.kind != "f" and name in STORED:  # only floats have a mark for "none"
             padding = np.subtract(variable.shape[1 - values.ndim :], values.shape[1:])
             values = np.pad(
@@ -76,7 +77,7 @@ class DatasetWriter:
         variable.setncatts({"long_name": name.replace("_", " "), "units": units})
         variable[:] = array
 
-    def _add_variable(self, name: str, dtype: np.dtype[Any]) -> None:
+    def _add_variable(self, name: str, key: str, dtype: np.dtype[Any]) -> None:
         last, units, long_name, is_per_method = (VARIABLES | STORED)[name]
         first = ("scenario", "method") if is_per_method else ("scenario",)
         realizations, options = len(self._axes["realization"]), {}
@@ -90,7 +91,7 @@ class DatasetWriter:
             options["chunksizes"] = [*[1] * len(first), rows, *sizes]
             for axis in [axis for axis in last if axis not in self._file.dimensions]:
                 self._add_axis(axis, self._axes[axis])
-        variable = self._create(name, dtype, (*first, "realization", *last), **options)
+        variable = self._create(key, dtype, (*first, "realization", *last), **options)
         if name in STORED:
             variable.set_var_chunk_cache(size=16 * CHUNK_VALUES)
         coordinates = " ".join([*self.coordinates, *["algorithm"] * is_per_method])

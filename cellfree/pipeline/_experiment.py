@@ -15,7 +15,7 @@ from cellfree._study import grid
 from cellfree._study.config import Config, ConfigError
 from cellfree._study.naming import varied
 from cellfree.pipeline._recipes import Recipe, Recipes
-from cellfree.pipeline._resources import batch_size
+from cellfree.pipeline._resources import fitting_batch
 
 DEFAULT_REALIZATIONS = 100
 
@@ -25,7 +25,7 @@ class Cell(NamedTuple):
 
     channels: Recipe
     solutions: Recipe
-    batch_size: int
+    per_batch: int
 
 
 class _Point(NamedTuple):
@@ -61,7 +61,7 @@ class PlannedExperiment:
 
     @property
     def job_count(self) -> int:
-        kinds = {(r.folder, cell.batch_size) for row in self.grid for cell in row for r in cell[:2]}
+        kinds = {(r.folder, cell.per_batch) for row in self.grid for cell in row for r in cell[:2]}
         return sum(-(-self.realizations // size) for _, size in kinds)
 
     def _row(self, point: _Point) -> list[Cell]:
@@ -84,7 +84,7 @@ class PlannedExperiment:
                     Cell(
                         channels,
                         recipe,
-                        self.entry["batch_size"] or batch_size(channels, recipe, links),
+                        self.entry["batch_size"] or fitting_batch(channels, recipe, links),
                     )
                 )
         return row

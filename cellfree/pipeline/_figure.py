@@ -1,7 +1,7 @@
 """Stage 4: an experiment's figure."""
 
 from cellfree._plots.canvas import save
-from cellfree._plots.plot import draw
+from cellfree._plots.draw import draw
 from cellfree._results import open_results
 from cellfree.pipeline._task import Task, result_path
 

@@ -31,7 +31,7 @@ def of_batch(recipe: Recipe, count: int) -> Needs:
     )
 
 
-def batch_size(channels: Recipe, solutions: Recipe, links: int) -> int:
+def fitting_batch(channels: Recipe, solutions: Recipe, links: int) -> int:
     """One of 1, 2, 5, 10, 20..., so that similar methods share their batches of channels."""
     slowest_s = max(channels.cost.seconds, solutions.cost.seconds)
     most = max(1, min(BATCH_SECONDS / slowest_s, BATCH_GAIN_BYTES / (8 * links), MOST_PER_BATCH))

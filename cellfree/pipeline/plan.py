@@ -92,7 +92,7 @@ class Study:
         count, variants = planned.realizations, planned.entry["methods"]
         folders = [
             [
-                (batch_folder(experiment, c.solutions.folder), min(c.batch_size, count), ".npz")
+                (batch_folder(experiment, c.solutions.folder), min(c.per_batch, count), ".npz")
                 for c in row
             ]
             for row in planned.grid
@@ -100,7 +100,7 @@ class Study:
         gain_folders = [
             (
                 batch_folder(experiment, row[0].channels.folder),
-                min(row[0].batch_size, count),
+                min(row[0].per_batch, count),
                 ".npy",
             )
             for row in (planned.grid if "gain" in planned.store else ())

@@ -29,7 +29,11 @@ def test_it_runs_to_the_same_files_and_numbers(study):
 
     for path in RELEASE.glob("results/*.nc"):
         then, now = cellfree.open_results(path), study.results(path.stem)
-        for name in set(then.variables) - {"seconds"}:
+        # A bound may become tighter, as long as it stays one.
+        bounds = {"sinr_upper_bound", "se_upper_bound", "gap"}
+        assert (now.se_upper_bound <= then.se_upper_bound * (1 + 1e-7)).all()
+        assert (now.se_upper_bound >= then.min_se.max("method")).all()
+        for name in set(then.variables) - {"seconds", *bounds}:
             xr.testing.assert_allclose(now[name].variable, then[name].variable, rtol=1e-7)
         settings = (json.loads(dataset.attrs["settings"]) for dataset in (then, now))
         assert all(old.items() <= new.items() for old, new in zip(*settings, strict=True))

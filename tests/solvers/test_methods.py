@@ -10,7 +10,7 @@ from cellfree._solvers.power import METHODS
 from cellfree._solvers.power.smoothing import Smoothed
 from support.networks import EXPECTED, reference
 
-ACCURACY = {"exact": 1e-6, "gp": 1e-5, "bisection": 1e-4, "apg": 1e-3}
+ACCURACY = {"exact": 1e-6, "gp": 1e-5, "bisection": 1e-4, "apg": 1e-3, "mirror-prox": 1e-3}
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -28,11 +28,12 @@ def test_reference_optima(name, method, weights, key):
 @pytest.mark.parametrize(
     ("aps", "users", "antennas"), [(30, 40, 1), (150, 20, 1), (250, 50, 10), (1000, 50, 1)]
 )
-def test_apg_on_random_networks(aps, users, antennas):
+@pytest.mark.parametrize("method", ["apg", "mirror-prox"])
+def test_first_order_methods_on_random_networks(method, aps, users, antennas):
     for seed in range(10):
         network = cellfree.random_network(aps, users, seed, antennas=antennas)
         optimum = cellfree.solve(network).sinr_upper_bound
-        assert cellfree.solve(network, "apg").sinr.min() > optimum * (1 - 1e-3)
+        assert cellfree.solve(network, method).sinr.min() > optimum * (1 - 1e-3)
 
 
 def test_apg_as_printed_ends_a_few_percent_short_and_tau_closes_the_gap():
@@ -108,13 +109,13 @@ def test_networks_without_noise_or_drowned_in_it(noise_power_w, method):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_method_reads_only_the_options_that_it_declares(method):
     other = {"tolerance": 0.1, "gap_tolerance": 0.1, "max_iterations": 1}
-    other |= {"tau": 3, "step_size": 1, "gp_solver": "scs"}
+    other |= {"tau": 3, "step_size": 1, "gp_solver": "scs", "fractional_exponent": 1}
     unread = {key: value for key, value in other.items() if key not in METHODS[method].reads}
-    network = reference("own-pilots")
+    network, goal = reference("own-pilots"), {"target_se": 0.5 * (method == "min-power")}
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        changed = cellfree.solve(network, method, **unread)
-    assert_array_equal(changed.power_w, cellfree.solve(network, method).power_w)
+        changed = cellfree.solve(network, method, **unread, **goal)
+    assert_array_equal(changed.power_w, cellfree.solve(network, method, **goal).power_w)
 
 
 @pytest.mark.parametrize(

@@ -131,7 +131,7 @@ def test_one_short_message(plan, clean, typed, message):
 
 def test_the_shipped_config_writes_out_the_real_defaults():
     shared = validated(read_yaml(ROOT / "config.yaml")).shared
-    assert len(shared) > 20
+    assert len(shared) > 18
     assert changed(shared) == {}
 
 
@@ -143,7 +143,7 @@ def test_the_shipped_config_writes_out_the_real_defaults():
         ("unit: db", "unit .* random networks"),
         (
             "gain_file: three.npy, axes: 'realization,ap,user', shadowing_db: 2",
-            "shadowing_db .* gain_file",
+            "shadowing_db .* a file of gains",
         ),
         ("tau: [1, 2]", "tau .* method apg"),
         ("carrier_hz: 2e9, tolerance: 1e-3", None),

@@ -1,18 +1,17 @@
 import json
+import types
 
+import netCDF4
 import numpy as np
 import pytest
 import scipy.stats
 import xarray as xr
-from matplotlib.text import Text
 from numpy.testing import assert_allclose
 
 import cellfree
-from cellfree._lazy import load
-from cellfree._plots.canvas import canvas
-from cellfree._plots.kinds import KINDS
+from cellfree import _netcdf
 from cellfree._study.naming import scenario_names
-from cellfree._study.statistics import mean_estimate
+from cellfree._study.statistics import mean_estimate, quantile_estimate, share_estimate
 from support.networks import DATA, EXPECTED
 
 FIXTURE = DATA / "format-1" / "fixture.nc"
@@ -65,15 +64,51 @@ def test_names_hold_only_what_tells_curves_apart():
     assert scenario_names(dataset)[3] == "20 APs, 2 users, 4 antennas"
 
 
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("realizations", [1, 2])
-def test_every_figure_shows_labels_as_typed(kind, realizations, tmp_path):
-    label = "_$a_b$ 5% & more"
-    dataset = cellfree.open_results(FIXTURE).isel(realization=slice(realizations))
-    dataset = dataset.sel({"method": ["apg"]}).assign_coords(label=("scenario", [label, "other"]))
-    style = {"width_in": 3.5, "height_in": 2.6, "font_size_pt": 8, "dpi": 50}
-    with canvas([tmp_path / "figure.pdf"], **style) as figure:
-        load(KINDS[kind].draw)(figure, dataset, "aps")
-    shown = [text for text in figure.findobj(Text) if label in text.get_text()]
-    assert shown
-    assert not any(text.get_parse_math() for text in shown)
+def test_a_format_1_dataset_gains_the_alias_and_what_it_implied():
+    dataset = cellfree.open_results(FIXTURE)
+    for name, stored in xr.load_dataset(FIXTURE, decode_timedelta=False).variables.items():
+        assert dataset[name].variable.identical(stored)
+    assert dataset.sel(algorithm="apg").se.equals(dataset.sel({"method": "apg"}).se)
+    assert dataset.feasible.all()
+    assert (dataset.gap.sel(algorithm="exact") < 1e-7).all()
+
+
+def test_a_format_2_dataset_opens_whole():
+    dataset = cellfree.open_results(DATA / "format-2" / "fixture.nc")
+    one = dataset.sel(scenario=1, algorithm="exact", realization=1)
+    network = cellfree.Network(one.gain, pilots=one.pilots, pilot_length=3, serving=one.serving)
+    assert_allclose(cellfree.sinr(network, one.power_w, one.weights), one.sinr)
+    assert dataset.ap_xy_m.dims == ("scenario", "realization", "ap", "xy")
+    assert not dataset.feasible.sel(algorithm="greedy").any()
+
+
+@pytest.mark.parametrize("name", ["Zoë/a.nc", "Zoë/Zoë.nc"])
+def test_netcdf_is_never_given_a_path_beyond_ascii(name, here, monkeypatch, command):
+    """On Windows it cannot open one."""
+
+    def strict(path, *arguments, **options):
+        assert str(path).isascii()
+        return real(path, *arguments, **options)
+
+    real = netCDF4.Dataset
+    monkeypatch.setattr(_netcdf, "netCDF4", types.SimpleNamespace(Dataset=strict))
+    (here / "Zoë").mkdir()
+    result = command(f"--aps 4 --users 2 -o '{here / name}'").result
+    assert_allclose(cellfree.open_results(here / name).se, result["se"])
+    assert cellfree.read_gains(
+        here / name, variable="weights", unit="linear", noise_power_w=1e-3
+    ).gain.shape == (4, 2)
+
+
+def test_the_interval_of_the_95_percent_likely_se_covers_at_its_rate():
+    rng = np.random.default_rng(0)
+    # Users of one network move together, so treating them as independent would cover far less.
+    samples = rng.normal(size=(400, 200, 1)) + rng.normal(size=(400, 200, 20))
+    truth = np.sqrt(2) * scipy.stats.norm.ppf(0.05)
+    _, low, high = np.transpose([quantile_estimate(one, 0.05) for one in samples])
+    assert 0.91 < np.mean((low < truth) & (truth < high)) < 0.98
+
+
+def test_the_interval_of_a_share():
+    expected = scipy.stats.binomtest(0, 12).proportion_ci(method="wilson")
+    assert_allclose(share_estimate(np.zeros(12))[1:], expected, atol=1e-12)

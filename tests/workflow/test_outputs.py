@@ -67,7 +67,8 @@ def miniature(tmp_path_factory):
             scenario |= {
                 key: value[:2] for key, value in scenario.items() if isinstance(value, list)
             }
-            scenario |= {"aps": 12, "users": 4}
+            scenario |= {"aps": 12, "users": 20 if len(experiment["methods"]) > 4 else 4}
+            scenario |= {key: 100 for key in scenario if key.endswith("_blocks")}
     config["experiments"]["runtime"]["scenarios"] = [{"aps": 12, "users": 4, "label": LABEL}]
     return Folder.create(tmp_path_factory.mktemp("miniature") / "study", config)
 

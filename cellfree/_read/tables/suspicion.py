@@ -31,7 +31,7 @@ def check_is_no_list(rows: list[Row]) -> None:
             is_dense = values[:, column].min() <= 1 and values[:, column].max() <= 2 * count
             if is_dense or (has_measurements and count < len(body) * 0.75):
                 identifying.append(cells)
-        elif all(row.is_word(column) for row in body):
+        elif count > 1 and all(row.is_word(column) for row in body):
             identifying.append(cells)
     repeating = [cells for cells in identifying if len(set(cells)) < len(body)]
     # If every AP or every user has one link only, a single column repeats.

@@ -8,7 +8,7 @@ from cellfree._arrays import Floats
 from cellfree._receivers.coupling import Coupling
 from cellfree._settings.setting import Settings
 from cellfree._solvers.power.smoothing import Smoothed, next_momentum
-from cellfree._solvers.power.step import PowerControl, Step
+from cellfree._solvers.power.step import Iterative, Step
 from cellfree._solvers.vectors import largest
 from cellfree._system_model.network import Network
 
@@ -28,7 +28,7 @@ CURVATURE_FLOOR = 1e-9
 MAX_HALVINGS = 60
 
 
-class Apg(PowerControl):
+class Apg(Iterative):
     """Algorithm 1 with a rising tau, backtracking, gradient restart and a diagonal metric.
 
     Notes
@@ -37,8 +37,6 @@ class Apg(PowerControl):
     terms. It spans as many decades as the powers do, so each user's step is divided by it.
     In a diagonal metric the projection onto theta <= 0 is still a clip.
     """
-
-    reads = (*PowerControl.reads, "max_iterations")
 
     def __init__(self, network: Network, options: Settings) -> None:
         super().__init__(network, options)
@@ -51,7 +49,7 @@ class Apg(PowerControl):
         coupling = coupling.relative_to(self.cap_w)
         theta = y = np.log(power_w / self.cap_w)
         t, settled = 1.0, False
-        for _ in range(self.options["max_iterations"]):
+        for _ in range(self.iterations):
             stepped, uphill, promised_gain = self._projected_step(coupling, y, tau, stage.sharpness)
             # Raising all powers to the cap always helps, but the gradient barely sees that.
             previous_theta, theta = theta, stepped - largest(stepped)

@@ -5,17 +5,17 @@ import numpy as np
 from cellfree._arrays import Floats
 from cellfree._receivers.coupling import Coupling
 from cellfree._solvers.power.smoothing import Smoothed, next_momentum
-from cellfree._solvers.power.step import PowerControl, Step, StepFailedError
+from cellfree._solvers.power.step import Iterative, Step, StepFailedError
 from cellfree._solvers.vectors import smallest
 
 # In nepers below the cap: far beyond the optimum of any valid network.
 DIVERGED_BELOW = -200
 
 
-class ApgFixed(PowerControl):
+class ApgFixed(Iterative):
     """Accelerated projected gradient with the user's tau and step size, and no safeguard."""
 
-    reads = (*PowerControl.reads, "max_iterations", "tau", "step_size")
+    reads = (*Iterative.reads, "tau", "step_size")
 
     def improve(self, coupling: Coupling, power_w: Floats) -> Step:
         try:
@@ -33,7 +33,7 @@ class ApgFixed(PowerControl):
     def _descend(self, coupling: Coupling, theta: Floats) -> tuple[Floats, bool]:
         tau, step_size = self.options["tau"], self.options["step_size"]
         previous_theta, previous_t, t = theta, 1.0, 1.0
-        for _ in range(self.options["max_iterations"]):
+        for _ in range(self.iterations):
             y = theta + (previous_t - 1) / t * (theta - previous_theta)
             at_y = Smoothed(coupling, y, tau)
             previous_theta, theta = theta, np.minimum(y - step_size * at_y.gradient(), 0)

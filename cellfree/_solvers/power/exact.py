@@ -7,13 +7,11 @@ from cellfree._receivers.coupling import Coupling
 from cellfree._receivers.interface import Receiver
 from cellfree._settings.setting import Settings
 from cellfree._solvers.objectives import MaxMin
+from cellfree._solvers.power.balance import balanced_start
 from cellfree._solvers.power.step import PowerControl, Progress, Step
 from cellfree._solvers.vectors import largest, smallest
 from cellfree._system_model.network import Network
 
-BALANCING_STEPS = 3
-# A user's share grows more slowly than its power, so a plain correction would fall short.
-OVERRELAXATION = 1.5
 # Above this ratio of best to worst SINR, a further step saves more rounds than it costs.
 UNBALANCED = 1.3
 MAX_STEPS = 50
@@ -50,13 +48,7 @@ class Exact(PowerControl):
         self._trusted_length = TRUSTED_LENGTHS[1]
 
     def start(self) -> Floats:
-        """Give each user about the same share of what the APs receive. This saves a round."""
-        network, power_w = self.network, self.cap_w
-        for _ in range(BALANCING_STEPS):
-            received_w = network.gain.dot(power_w) + network.noise_power_w
-            share = power_w * (1 / received_w).dot(network.gain)
-            power_w = self.at_cap(power_w * share**-OVERRELAXATION)
-        return power_w
+        return balanced_start(self.network)
 
     def step(self, receiver: Receiver, power_w: Floats, sinr: Floats) -> Step:
         if self._priority is not None:

@@ -5,7 +5,7 @@ import numpy as np
 from cellfree._arrays import Floats
 from cellfree._receivers.coupling import Coupling
 from cellfree._settings.setting import Settings
-from cellfree._solvers.power.step import PowerControl, Step
+from cellfree._solvers.power.step import Iterative, Step
 from cellfree._solvers.vectors import largest, smallest
 from cellfree._system_model.network import Network
 
@@ -17,7 +17,7 @@ LOWEST_MULTIPLIER = -60
 SPREAD_CUT, FINAL_SPREAD = 30, 1e-4
 
 
-class MirrorProx(PowerControl):
+class MirrorProx(Iterative):
     """Min over theta <= 0, max over lambda in the simplex, of sum_k lambda_k / SINR_k.
 
     Notes
@@ -29,8 +29,6 @@ class MirrorProx(PowerControl):
     condition holds, so there is nothing to tune.
     """
 
-    reads = (*PowerControl.reads, "max_iterations")
-
     def __init__(self, network: Network, options: Settings) -> None:
         super().__init__(network, options)
         self._log_multiplier = np.full(network.users, -np.log(network.users))
@@ -40,7 +38,7 @@ class MirrorProx(PowerControl):
         coupling = coupling.relative_to(self.cap_w)
         point = _Point(coupling, np.log(power_w / self.cap_w), self._log_multiplier)
         goal, best = max(point.spread / SPREAD_CUT, FINAL_SPREAD), point
-        for _ in range(self.options["max_iterations"]):
+        for _ in range(self.iterations):
             if point.spread <= goal:
                 break
             point = self._extragradient(coupling, point)

@@ -9,6 +9,7 @@ from cellfree._checks import real_array
 from cellfree._errors import blaming
 from cellfree._own.function import OwnFunction
 from cellfree._receivers.weights import checked_weights
+from cellfree._settings.declared import DEFAULT
 from cellfree._solvers.power.step import Heuristic
 from cellfree._system_model.network import Network
 
@@ -18,7 +19,7 @@ CAP_TOLERANCE = 1e-6
 
 class OwnMethod(Heuristic):
     def __init__(self, network: Network, function: OwnFunction, rng: np.random.Generator) -> None:
-        super().__init__(network, {})
+        super().__init__(network, DEFAULT)
         answer, self.weights = function(network, rng=rng), None
         with blaming(function.name):
             if isinstance(answer, tuple) and len(answer) == 2 and np.ndim(answer[0]):

@@ -83,6 +83,16 @@ class PowerControl:
         return self.cap_w * (share / largest(share))
 
 
+class Iterative(PowerControl):
+    """A first-order method, with many cheap iterations in each round."""
+
+    reads: tuple[str, ...] = (*PowerControl.reads, "max_iterations")
+
+    @property
+    def iterations(self) -> int:
+        return int(self.options["max_iterations"])
+
+
 class Heuristic(PowerControl):
     """A rule whose powers are those of `start`."""
 

@@ -8,10 +8,10 @@ from cellfree._arrays import Floats
 from cellfree._receivers.coupling import Coupling
 from cellfree._receivers.interface import Receiver
 from cellfree._settings.setting import Settings
-from cellfree._solvers.power.exact import Exact
+from cellfree._solvers.power.balance import balanced_start
 from cellfree._solvers.power.step import PowerControl, Progress, Step
 from cellfree._solvers.vectors import largest, smallest
-from cellfree._system_model.network import Network
+from cellfree._system_model.network import Network, data_share
 
 # Steps aim this far beside the targets: above to be feasible, and below to prove a bound.
 # Without the best receiver they converge too slowly to land that finely.
@@ -40,8 +40,7 @@ class TargetControl(PowerControl):
 
     def __init__(self, network: Network, options: Settings) -> None:
         super().__init__(network, options)
-        data_share = 1 - network.pilot_length / network.coherence_length
-        self.target: Floats = np.expm1(options["target_se"] * (math.log(2) / data_share))
+        self.target: Floats = np.expm1(options["target_se"] * (math.log(2) / data_share(network)))
         self._aim: Floats | None = None
         self._is_probing = False
 
@@ -50,7 +49,7 @@ class TargetControl(PowerControl):
         return bool(np.any(options["target_se"]))
 
     def start(self) -> Floats:
-        return Exact(self.network, {"priority": None}).start()
+        return balanced_start(self.network)
 
     def meet(self, coupling: Coupling, target: Floats, power_w: Floats) -> Floats | None:
         """The best powers for these targets under a fixed receiver, if there are any."""

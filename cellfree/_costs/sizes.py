@@ -1,0 +1,49 @@
+"""The sizes that costs depend on: of a network, or of a scenario whose networks are yet to come."""
+
+import math
+
+import numpy as np
+
+from cellfree._costs.model import Size
+from cellfree._settings.setting import Settings
+from cellfree._system_model.network import Network, is_correlated
+from cellfree._system_model.pilots import pilot_groups
+from cellfree._system_model.rules import has_correlation, serving_per_user
+
+
+def size_of(network: Network) -> Size:
+    groups, links = pilot_groups(network.pilots), np.count_nonzero(network.active)
+    return Size(
+        network.aps,
+        network.users,
+        network.antennas,
+        group=network.users if groups is None else max(map(len, groups)),
+        serving=links / network.users,
+        shares_aps=groups is not None and links == network.gain.size,
+        combining=network.combining,
+        is_correlated=is_correlated(network),
+        blocks=network.fading_blocks,
+    )
+
+
+def expected_size(
+    settings: Settings, group: int | None, active_aps: float, is_orthogonal: bool
+) -> Size:
+    """`group` is that of stored pilots. A user has at most `active_aps`, whatever the rule."""
+    aps, users = settings["aps"], settings["users"]
+    serving, per_pilot = (
+        min(serving_per_user(settings), active_aps),
+        users / settings["pilot_length"],
+    )
+    group = group or math.ceil(per_pilot + math.sqrt(max(per_pilot - 1, 0)))
+    return Size(
+        aps,
+        users,
+        settings["antennas"],
+        group=min(group, users) if is_orthogonal else users,
+        serving=serving,
+        shares_aps=is_orthogonal and serving == aps,
+        combining=settings["combining"],
+        is_correlated=has_correlation(settings),
+        blocks=settings["fading_blocks"],
+    )

@@ -1,0 +1,1 @@
+"""The compiled core: its sources, the modules built from them, and the choice among those."""

@@ -1,0 +1,98 @@
+// Algorithm 2 for max-min fairness: the twin of _solvers/alternate.py.
+#pragma once
+
+#include <limits>
+#include <vector>
+
+#include "receiver.hpp"
+
+namespace cellfree {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+struct Options {
+    double tolerance = 0;
+    Index max_rounds = 0;
+    Index max_iterations = 0;
+    double data_share = 0;
+};
+
+// Unsuited means that the reference must solve this network, or say what is wrong with it.
+enum class Status : std::int8_t { converged, out_of_rounds, unsuited };
+
+inline void scale_to_cap(Values& power_w, const Values& cap_w) {
+    double fullest = 0;
+    for (Index user = 0; user < cap_w.size(); ++user) {
+        power_w[user] /= cap_w[user];
+        fullest = std::max(fullest, power_w[user]);
+    }
+    for (Index user = 0; user < cap_w.size(); ++user)
+        power_w[user] = cap_w[user] * (power_w[user] / fullest);
+}
+
+inline double spread(const Values& values) { return largest(values) / smallest(values) - 1; }
+
+struct Alternation {
+    Receiver receiver;
+    Values cap_w;
+    Values power_w;
+    Values sinr;
+    double bound = infinity;
+    std::vector<double> min_sinr_history;
+
+    // It ends at the best point, with the receiver adapted to that.
+    template <class Method>
+    Status run(Method& method, const Options& options) {
+        bound = infinity;
+        best_ = 0;
+        min_sinr_history.clear();
+        sinr.resize(cap_w.size());
+        method.start(receiver.network(), cap_w, power_w);
+        Status status = visit() ? Status::out_of_rounds : Status::unsuited;
+        for (Index round = 0; round < options.max_rounds && status == Status::out_of_rounds;
+             ++round) {
+            const double previous = min_sinr_history.back();
+            const bool is_settled = method.step(receiver, cap_w, power_w, sinr, options);
+            if (!visit()) return Status::unsuited;
+            if (is_settled && method.is_done(min_sinr_history.back(), previous, gap_, options))
+                status = Status::converged;
+        }
+        const bool keeps_latest = Method::ends_at_optimum && status == Status::converged;
+        if (status != Status::unsuited && !keeps_latest && min_sinr_history.back() < best_) {
+            power_w.assign(best_w_.begin(), best_w_.size());
+            receiver.adapt(power_w.begin(), sinr.begin());
+        }
+        return status;
+    }
+
+   private:
+    // False if the numbers have left the range of floating point.
+    bool visit() {
+        constexpr double rounding_margin = 1 + 1e-12;
+        double fullest = 0;
+        for (Index user = 0; user < cap_w.size(); ++user) {
+            power_w[user] = std::min(power_w[user], cap_w[user]);
+            fullest = std::max(fullest, power_w[user] / cap_w[user]);
+        }
+        receiver.adapt(power_w.begin(), sinr.begin());
+        if (!std::all_of(sinr.begin(), sinr.end(),
+                         [](double value) { return value > 0 && value < infinity; }))
+            return false;
+        const double lowest = smallest(sinr);
+        const double own_bound = largest(sinr) / fullest * rounding_margin;
+        min_sinr_history.push_back(lowest);
+        if (lowest >= best_) {
+            best_ = lowest;
+            best_w_.assign(power_w.begin(), power_w.size());
+        }
+        bound = std::min(bound, own_bound);
+        gap_ = own_bound / lowest - 1;
+        return true;
+    }
+
+    Values best_w_;
+    double best_ = 0;
+    double gap_ = infinity;
+};
+
+}  // namespace cellfree

@@ -1,0 +1,128 @@
+// Vectors as wide as the instruction set that this module is compiled for.
+//
+// Sums run over fixed lanes in a fixed order, so results do not depend on where data lie.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstring>
+#include <memory>
+#include <new>
+
+namespace cellfree {
+
+using Index = std::ptrdiff_t;
+
+#if defined(__GNUC__) && !defined(CELLFREE_SCALAR)
+#if defined(__AVX512F__)
+constexpr Index vector_bytes = 64;
+#elif defined(__AVX2__)
+constexpr Index vector_bytes = 32;
+#else
+constexpr Index vector_bytes = 16;
+#endif
+template <class T>
+struct VectorOf {
+    typedef T type __attribute__((vector_size(vector_bytes)));  // NOLINT(modernize-use-using)
+};
+#else
+template <class T>
+struct VectorOf {
+    using type = T;
+};
+#endif
+
+template <class T>
+using Vector = typename VectorOf<T>::type;
+template <class T>
+constexpr Index lanes_of = sizeof(Vector<T>) / sizeof(T);  // NOLINT(bugprone-sizeof-expression)
+using Doubles = Vector<double>;
+constexpr Index lanes = lanes_of<double>;
+
+template <class T>
+inline Vector<T> load(const T* from) {
+    Vector<T> vector;
+    std::memcpy(&vector, from, sizeof vector);
+    return vector;
+}
+
+template <class T>
+inline void store(T* to, Vector<T> vector) {
+    std::memcpy(to, &vector, sizeof vector);
+}
+
+inline double sum_of(Doubles vector) {
+    double parts[lanes];
+    store(parts, vector);
+    for (Index half = lanes / 2; half > 0; half /= 2) {
+        for (Index lane = 0; lane < half; ++lane) parts[lane] += parts[lane + half];
+    }
+    return parts[0];
+}
+
+inline double dot(const double* left, const double* right, Index count) {
+    Doubles sums{};
+    Index at = 0;
+    for (; at + lanes <= count; at += lanes) sums += load(left + at) * load(right + at);
+    double sum = at > 0 ? sum_of(sums) : 0;
+    for (; at < count; ++at) sum += left[at] * right[at];
+    return sum;
+}
+
+inline void add_multiple(double* to, double factor, const double* from, Index count) {
+    Index at = 0;
+    for (; at + lanes <= count; at += lanes)
+        store(to + at, load(to + at) + factor * load(from + at));
+    for (; at < count; ++at) to[at] += factor * from[at];
+}
+
+constexpr Index round_up(Index count, Index step) { return (count + step - 1) / step * step; }
+
+// Aligned memory that is not cleared, and that a stack of networks can use again and again.
+template <class T>
+class Buffer {
+   public:
+    void resize(Index size) {
+        if (size > capacity_) {
+            data_.reset(static_cast<T*>(
+                ::operator new[](static_cast<std::size_t>(size) * sizeof(T), alignment)));
+            capacity_ = size;
+        }
+        size_ = size;
+    }
+    void assign(Index size, T value) {
+        resize(size);
+        std::fill(begin(), end(), value);
+    }
+    void assign(const T* from, Index size) {
+        resize(size);
+        std::copy(from, from + size, begin());
+    }
+    T& operator[](Index at) { return data_.get()[at]; }
+    const T& operator[](Index at) const { return data_.get()[at]; }
+    T* begin() { return data_.get(); }
+    T* end() { return data_.get() + size_; }
+    [[nodiscard]] const T* begin() const { return data_.get(); }
+    [[nodiscard]] const T* end() const { return data_.get() + size_; }
+    [[nodiscard]] Index size() const { return size_; }
+
+   private:
+    static constexpr std::align_val_t alignment{64};
+    struct Release {
+        void operator()(T* data) const { ::operator delete[](data, alignment); }
+    };
+    std::unique_ptr<T, Release> data_;
+    Index size_ = 0;
+    Index capacity_ = 0;
+};
+
+using Values = Buffer<double>;
+
+inline double largest(const Values& values) {
+    return *std::max_element(values.begin(), values.end());
+}
+inline double smallest(const Values& values) {
+    return *std::min_element(values.begin(), values.end());
+}
+
+}  // namespace cellfree

@@ -1,0 +1,206 @@
+// The kernels as Python sees them.
+// Their callers are native_loop.py, native_optimal_weights.py and mmse_integral.py.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <stdexcept>
+
+#include "apg.hpp"
+#include "exact.hpp"
+#include "mmse_integral.hpp"
+#include "validity.hpp"
+
+namespace nb = nanobind;
+
+namespace cellfree {
+namespace {
+
+template <class T>
+using Array = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
+using Input = Array<const double>;
+using Output = Array<double>;
+using Mask = std::optional<Array<const bool>>;
+using Pilots = Array<const std::int64_t>;
+using Radio = std::tuple<double, double, double>;
+
+template <class T>
+Index size_of(const Array<T>& array) {
+    return static_cast<Index>(array.size());
+}
+
+template <class T>
+T* exactly(const Array<T>& array, Index size) {
+    if (size_of(array) != size) throw std::invalid_argument("an array has the wrong size");
+    return array.data();
+}
+
+// The part for one of `count` networks, of an array that has one for each or one for all.
+template <class T>
+T* part_of(const Array<T>& array, Index size, Index index, Index count) {
+    return size_of(array) == size ? array.data() : exactly(array, size * count) + index * size;
+}
+
+struct Stack {
+    Input gain;
+    Pilots pilots;
+    Mask serving;
+    Radio radio;
+
+    [[nodiscard]] Index length(std::size_t from_last) const {
+        if (gain.ndim() < 2 || gain.size() == 0)
+            throw std::invalid_argument("the gains are no matrix");
+        return static_cast<Index>(gain.shape(gain.ndim() - from_last));
+    }
+    [[nodiscard]] Index count() const { return size_of(gain) / (length(2) * length(1)); }
+
+    [[nodiscard]] Network at(Index index) const {
+        const Index links = length(2) * length(1);
+        const bool* mask = serving ? part_of(*serving, links, index, count()) : nullptr;
+        const auto [noise_power_w, pilot_energy, antennas] = radio;
+        return {length(2),
+                length(1),
+                gain.data() + index * links,
+                reinterpret_cast<const std::uint8_t*>(mask),
+                part_of(pilots, length(1), index, count()),
+                noise_power_w,
+                pilot_energy,
+                antennas};
+    }
+};
+
+class BoundReceiver {
+   public:
+    BoundReceiver(const Input& gain, const Pilots& pilots, const Mask& serving, const Radio& radio)
+        : stack_{gain, pilots, serving, radio}, users_(stack_.length(1)) {
+        if (!receiver_.assign(stack_.at(0)))
+            throw std::invalid_argument("a pilot group is too large");
+    }
+    void adapt(const Input& power_w, const Output& sinr) {
+        const nb::gil_scoped_release released;
+        receiver_.adapt(exactly(power_w, users_), exactly(sinr, users_));
+        is_adapted_ = true;
+    }
+    void couple(const Output& interference, const Output& noise_w) {
+        const nb::gil_scoped_release released;
+        Coupling coupling;
+        adapted().couple<double>(coupling);
+        double* rows = exactly(interference, users_ * users_);
+        for (Index user = 0; user < users_; ++user)
+            std::copy_n(coupling.interference[user], users_, rows + user * users_);
+        std::copy_n(coupling.noise_w.begin(), users_, exactly(noise_w, users_));
+    }
+    void weights(const Output& by_user) {
+        const nb::gil_scoped_release released;
+        adapted().weights(exactly(by_user, users_ * stack_.length(2)));
+    }
+
+   private:
+    Receiver& adapted() {
+        if (!is_adapted_) throw std::logic_error("the receiver has seen no powers yet");
+        return receiver_;
+    }
+    Stack stack_;  // keeps the arrays alive
+    Index users_;
+    Receiver receiver_;
+    bool is_adapted_ = false;
+};
+
+template <class Method>
+std::vector<double> solve(const Input& gain, const Pilots& pilots, const Mask& serving,
+                          const Radio& radio, const Input& cap_w,
+                          const std::tuple<double, Index, Index, double>& limits, bool checks,
+                          const Output& results, const std::optional<Output>& weights) {
+    const Stack stack{gain, pilots, serving, radio};
+    const auto [tolerance, max_rounds, max_iterations, data_share] = limits;
+    const Options options{tolerance, max_rounds, max_iterations, data_share};
+    const Index count = stack.count();
+    const Index users = stack.length(1);
+    const Index links = stack.length(2) * users;
+    double* row = exactly(results, count * (2 * users + 2));
+    double* all_weights = weights ? exactly(*weights, count * links) : nullptr;
+
+    const nb::gil_scoped_release released;
+    // glibc returns freed memory to the system, to be faulted in again by the next solve, unless
+    // it has seen a single block of about that size. This one is never touched.
+    Values untouched;
+    untouched.resize(std::min<Index>(2 * links, Index{1} << 21));
+    Alternation loop;
+    Method method;
+    Values totals;
+    for (Index index = 0; index < count; ++index, row += 2 * users + 2) {
+        const Network network = stack.at(index);
+        loop.cap_w.assign(part_of(cap_w, users, index, count), users);
+        const bool is_suited = (!checks || is_plainly_valid(network, loop.cap_w.begin(), totals)) &&
+                               loop.receiver.assign(network);
+        const Status status = is_suited ? loop.run(method, options) : Status::unsuited;
+        row[2 * users + 1] = static_cast<double>(status);
+        if (status == Status::unsuited) continue;
+        std::copy_n(loop.power_w.begin(), users, row);
+        std::copy_n(loop.sinr.begin(), users, row + users);
+        row[2 * users] = loop.bound;
+        if (all_weights != nullptr) loop.receiver.weights(all_weights + index * links);
+    }
+    return loop.min_sinr_history;
+}
+
+void mmse_moments(const Input& snr, Index antennas, const Input& nodes, const Output& gain,
+                  const Output& by_stream, const Output& by_noise) {
+    if (snr.ndim() != 2 || snr.size() == 0 || nodes.size() == 0 || antennas < 1)
+        throw std::invalid_argument("there is nothing to integrate");
+    const auto streams = static_cast<Index>(snr.shape(1));
+    const Index size = size_of(snr);
+    const nb::gil_scoped_release released;
+    MmseIntegral integral(streams, antennas, nodes.data(), size_of(nodes));
+    for (Index at = 0; at < size; at += streams) {
+        integral.moments(snr.data() + at, exactly(gain, size) + at,
+                         exactly(by_stream, size * streams) + at * streams,
+                         exactly(by_noise, size) + at);
+    }
+}
+
+std::vector<std::string> supported_instructions() {
+    std::vector<std::string> names;
+#if defined(__x86_64__) && defined(__GNUC__)
+    const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+                          __builtin_cpu_supports("bmi");
+    if (has_avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw")) {
+        names.emplace_back("avx512");
+    }
+    if (has_avx2) names.emplace_back("avx2");
+#endif
+    names.emplace_back("baseline");
+    return names;
+}
+
+void define(nb::module_& module) {
+    const auto strict = [] { return nb::arg().noconvert(); };
+    const auto optional = [] { return nb::arg().noconvert().none(); };
+    module.attr("LARGEST_GROUP") = largest_group;
+    module.attr("SOURCE_DIGEST") = CELLFREE_SOURCE_DIGEST;
+    module.def("supported_instructions", &supported_instructions);
+    for (const auto& [name, function] :
+         {std::pair{"exact", &solve<Exact>}, std::pair{"apg", &solve<Apg>}}) {
+        module.def(name, function, strict(), strict(), optional(), nb::arg(), strict(), nb::arg(),
+                   nb::arg(), strict(), optional());
+    }
+    module.def("mmse_moments", &mmse_moments, strict(), nb::arg(), strict(), strict(), strict(),
+               strict());
+    nb::class_<BoundReceiver>(module, "Receiver")
+        .def(nb::init<const Input&, const Pilots&, const Mask&, const Radio&>(), strict(), strict(),
+             optional(), nb::arg())
+        .def("adapt", &BoundReceiver::adapt, strict(), strict())
+        .def("couple", &BoundReceiver::couple, strict(), strict())
+        .def("weights", &BoundReceiver::weights, strict());
+}
+
+}  // namespace
+}  // namespace cellfree
+
+// The indirection lets the name come from the build, which makes one module per instruction set.
+#define CELLFREE_DEFINE(name) NB_MODULE(name, module)
+CELLFREE_DEFINE(CELLFREE_MODULE) { cellfree::define(module); }

@@ -1,0 +1,51 @@
+"""From a dataset and the keys of a figure to the finished figure."""
+
+import json
+from typing import Any
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from cellfree._lazy import load
+from cellfree._plots.canvas import canvas
+from cellfree._plots.fitting import fit
+from cellfree._plots.kinds import KINDS, choose_metric, choose_x
+from cellfree._plots.view import View
+from cellfree._results import without_stored
+from cellfree._settings.setting import Settings
+
+
+def draw(results: xr.Dataset, options: Settings, colors: Any) -> Figure:
+    kind = KINDS[options["figure"]]
+    if kind.stores:
+        results = results.isel(realization=[0])
+    else:
+        results = without_stored(results)
+    results = results.compute()
+    x = choose_x(options["figure"], options["x"], _scenarios(results))
+    view = View.of(results, x, choose_metric(options["figure"], options["metric"]), options, colors)
+    with canvas(options, options["math"]) as figure:
+        load(kind.draw)(figure, view)
+        _adjust_axes(figure, options, has_own_x_scale=bool(x))
+        fit(figure, options["title"])
+    return figure
+
+
+def _scenarios(results: xr.Dataset) -> list[Settings]:
+    stored = json.loads(results.attrs["settings"])
+    return [stored[index] for index in results.scenario.to_numpy()]
+
+
+def _adjust_axes(figure: Figure, options: Settings, has_own_x_scale: bool) -> None:
+    """Of panels above one another, the y keys are for the top one."""
+    for axes in figure.axes:
+        if not (place := axes.get_subplotspec()):
+            continue
+        wanted = {key: options[key] for key in ("xscale", "xlim") if options[key]}
+        if has_own_x_scale:
+            wanted.pop("xscale", None)
+        if place.is_first_row() or options["figure"] == "map":
+            wanted |= {key: options[key] for key in ("yscale", "ylim") if options[key]}
+        for key, shown in (("xlabel", axes.get_xlabel()), ("ylabel", axes is figure.axes[0])):
+            wanted |= {key: options[key]} if shown and options[key] is not None else {}
+        axes.set(**wanted)

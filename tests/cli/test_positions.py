@@ -1,0 +1,92 @@
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+from numpy.testing import assert_allclose, assert_array_equal
+
+import cellfree
+from support.networks import CAMPUS_XY
+
+APS, USERS = CAMPUS_XY
+TABLE = pd.DataFrame(APS, columns=["x", "y"])
+EXPECTED = cellfree.solve(cellfree.place_network(APS, USERS)).power_w
+
+
+@pytest.fixture(autouse=True)
+def users(here):
+    np.save("users.npy", USERS)
+
+
+FORMS = {
+    "bare.txt": lambda path: np.savetxt(path, APS),
+    "rows.npy": lambda path: np.save(path, APS.T),
+    "swapped.csv": lambda path: TABLE[["y", "x"]].assign(mast="steel", cost=3.5).to_csv(path),
+    "german.csv": lambda path: TABLE.set_axis(["X [m]", "Y [m]"], axis=1).to_csv(
+        path, sep=";", decimal=",", index=False
+    ),
+    "km.xlsx": lambda path: (TABLE / 1000).add_suffix("_km").to_excel(path),
+    "heights.csv": lambda path: TABLE.assign(height_m=15).to_csv(path, index=False),
+    "counted.csv": lambda path: TABLE.to_csv(path, header=False),
+    "complex.mat": lambda path: scipy.io.savemat(path, {"APpositions": APS @ [[1], [1j]], "L": 12}),
+    "complex.csv": lambda path: path.write_text("".join(f"{x}+{y}i\n" for x, y in APS)),
+    "complex-row.csv": lambda path: path.write_text(",".join(f"{x} + {y}i" for x, y in APS)),
+}
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_every_form_gives_the_same_network(command, here, name):
+    FORMS[name](here / name)
+    result, told = command(f"--ap-positions {name} --user-positions users.npy")
+    assert_allclose(result["power_w"], EXPECTED, rtol=1e-6)
+    assert bool(told) == (name == "counted.csv")
+
+
+def test_degrees_become_metres(here, command):
+    # On WGS 84 at 48 degrees north, a degree is 111,190 m northwards and 74,625 m eastwards.
+    for name, points in {"aps": APS, "users": USERS}.items():
+        degrees = (points - APS.mean(axis=0)) / [74_625, 111_190] + [179.999, 48]
+        pd.DataFrame({"Lat": degrees[:, 1], "Long": (degrees[:, 0] + 180) % 360 - 180}).to_csv(
+            f"{name}.csv", index=False
+        )
+    result, _ = command("--ap-positions aps.csv --user-positions users.csv")
+    assert_allclose(result["power_w"], EXPECTED, rtol=1e-3)
+    assert "both" in command("--ap-positions aps.csv --user-positions users.npy").told
+
+
+def test_fixed_aps_with_random_users_and_a_map(command, here):
+    np.save("aps.npy", APS + 5e5)
+    result, _ = command(
+        "--ap-positions aps.npy --users 6 --realizations 3 --seed 2 --serving-aps 3 --map map.png"
+    )
+    network = cellfree.place_network(APS + 5e5, 6, 2, realization=2, serving_aps=3)
+    assert_allclose(result["power_w"][2], cellfree.solve(network).power_w)
+    assert (
+        (network.user_xy_m >= network.ap_xy_m.min(axis=0))
+        & (network.user_xy_m <= network.ap_xy_m.max(axis=0))
+    ).all()
+    assert (here / "map.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_placing_a_random_network_s_own_points_gives_its_gains():
+    drawn = cellfree.random_network(7, 3, 4)
+    square = {"wrap_around": True, "area_side_m": 1000}
+    assert_array_equal(
+        cellfree.place_network(drawn.ap_xy_m, drawn.user_xy_m, 4, **square).gain, drawn.gain
+    )
+    assert cellfree.Network(drawn.gain).ap_xy_m is None
+
+
+def test_no_wrap_around_unless_asked_and_heights_count():
+    def gain_db(ap, **settings):
+        network = cellfree.place_network(
+            [ap], [[990, 0, 2]], propagation="urban-micro", shadowing_db=0, **settings
+        )
+        return 10 * np.log10(network.gain.item())
+
+    assert_allclose(gain_db([0, 0]), -30.5 - 36.7 * np.log10(np.hypot(990, 10)))
+    assert_allclose(
+        gain_db([0, 0, 32], wrap_around=True, area_side_m=1000),
+        -30.5 - 36.7 * np.log10(np.hypot(10, 30)),
+    )
+    with pytest.raises(ValueError, match="needs an area_side_m"):
+        gain_db([0, 0], wrap_around=True)

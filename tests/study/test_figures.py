@@ -1,0 +1,193 @@
+"""Figures of awkward studies: every text is readable, and says what it should."""
+
+import itertools
+import json
+
+import numpy as np
+import pytest
+import xarray as xr
+from matplotlib.colors import to_hex
+from numpy.testing import assert_allclose
+
+import cellfree
+from cellfree._plots.fitting import shown_ticks
+from cellfree._plots.kinds import KINDS
+from cellfree._settings.declared import DEFAULT
+from support.networks import DATA
+
+FIXTURE = cellfree.open_results(DATA / "format-2" / "fixture.nc")
+LONG = "a proposed scheme with a needlessly long name, as reviewer two asked for it to be spelt out"
+
+
+def study(methods=("exact",), **settings):
+    """Made-up results for these settings, each given by scenario."""
+    count = len(next(iter(settings.values())))
+    settings = {"label": [""] * count, "aps": [9] * count, "users": [5] * count} | settings
+    dataset = FIXTURE.isel(scenario=[1] * count, method=[0] * len(methods)).drop_vars("algorithm")
+    dataset = dataset.assign_coords(scenario=range(count), method=list(methods))
+    noise = xr.DataArray(
+        np.random.default_rng(0).uniform(1, 2, (count, len(methods))), dims=("scenario", "method")
+    )
+    for name in (
+        "se",
+        "min_se",
+        "seconds",
+        "history",
+        "simulated_se",
+        "simulated_se_low",
+        "simulated_se_high",
+    ):
+        dataset[name] = (dataset[name] * noise).assign_attrs(dataset[name].attrs)
+    dataset.attrs["settings"] = json.dumps(
+        [DEFAULT | {k: v[at] for k, v in settings.items()} for at in range(count)]
+    )
+    columns = {
+        k: ("scenario", [np.nan if one is None else one for one in v]) for k, v in settings.items()
+    }
+    return dataset.assign_coords(columns)
+
+
+def texts(figure):
+    figure.canvas.draw()
+    found = list(figure.texts)
+    for legend in (*figure.legends, *filter(None, (axes.get_legend() for axes in figure.axes))):
+        found += legend.get_texts()
+    for axes in figure.axes:
+        found += [axes.title, *axes.texts]
+        for axis in (axes.xaxis, axes.yaxis):
+            found += [axis.label, axis.offsetText, *(text for _, text in shown_ticks(axis))]
+    return [text for text in found if text.get_visible() and text.get_text().strip()]
+
+
+def words(figure):
+    return [" ".join(text.get_text().split()) for text in texts(figure)]
+
+
+def assert_readable(figure):
+    boxes = [(text.get_text(), text.get_window_extent().padded(-0.5)) for text in texts(figure)]
+    for text, box in boxes:
+        assert all(figure.bbox.contains(*corner) for corner in box.corners()), text
+    for (text, box), (other, its_box) in itertools.combinations(boxes, 2):
+        assert not box.overlaps(its_box), (text, other)
+    assert figure.axes[0].bbox.width * figure.axes[0].bbox.height > 0.3 * figure.dpi**2
+
+
+STUDIES = {
+    "long names": study(("exact", "apg", LONG), label=[LONG, "x" * 120], aps=[10, 20]),
+    "many curves": study(
+        ("exact", "gp", "sum-se", "mine.py:f"),
+        aps=[10, 20] * 6,
+        tau=np.repeat(range(6), 2).tolist(),
+    ),
+    "crowded ticks": study(aps=[1000, 1001, 1002, 1003, 19000, 19001], users=[1, 2, 3, 4, 5, 6]),
+    "named ticks": study(
+        ("exact", "apg"), gain_file=[f"measurements/city-centre-{n}.csv" for n in range(14)]
+    ),
+    "one point": study(aps=[5]).isel(realization=[0]),
+}
+
+
+@pytest.mark.filterwarnings("error:constrained_layout")
+@pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_text_overlaps_or_leaves_the_canvas(kind, name):
+    dataset = STUDIES[name]
+    if kind == "map":
+        dataset = dataset.assign_coords(aps=dataset.aps * 0 + 10, users=dataset.users * 0 + 5)
+    assert_readable(cellfree.plot(dataset, kind, title=LONG))
+
+
+@pytest.mark.parametrize("kind", ["cdf", "comparison", "sweep"])
+def test_large_type_and_long_axis_titles(kind):
+    style = {"font_size_pt": 14, "xlabel": LONG, "ylabel": LONG[:40]}
+    assert_readable(cellfree.plot(STUDIES["many curves"], kind, **style, width_in=5, height_in=4))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_labels_stand_as_typed_unless_maths_is_asked_for(kind, tmp_path):
+    label = "_$a_b$ 5% & more"
+    dataset = FIXTURE.sel(algorithm="apg").assign_coords(label=("scenario", [label, "other"]))
+    for has_math in (False, True):
+        figure = cellfree.plot(dataset, kind, math=has_math)
+        figure.savefig(tmp_path / "figure.pdf")
+        shown = [text for text in texts(figure) if "$a_b$" in text.get_text()]
+        assert {text.get_parse_math() for text in shown} == {has_math}
+        assert any(label in text for text in words(figure))
+
+
+def test_ticks_say_what_changes():
+    spread = words(cellfree.plot(study(aps=[100, 50, 25], antennas=[1, 2, 4]), "sweep"))
+    assert {"APs Antennas per AP", "25 4", "100 1"} <= set(spread)
+    assert "equal weights" in words(
+        cellfree.plot(
+            study(aps=[9, 9])
+            .drop_vars("weights")
+            .assign_coords(weights=("scenario", ["optimal", "equal"]))
+        )
+    )
+    assert "all" in words(cellfree.plot(study(serving_aps=[2, 8, None]), "sweep"))
+    wide = words(cellfree.plot(study(bandwidth_hz=[2e7, 1e8]), "sweep"))
+    assert {"Bandwidth (MHz)", "20", "100"} <= set(wide)
+    assert "carrier 2 GHz" in words(cellfree.plot(study(carrier_hz=[2e9, 28e9]), "cdf"))
+    apart = study(label=list("aabb"), aps=[50, 25] * 2, antennas=[1, 2, 2, 4])
+    assert {"a, 1/2 antennas", "b, 2/4 antennas"} <= set(
+        words(cellfree.plot(apart, "sweep", x="aps"))
+    )
+
+
+def test_colour_is_the_method_and_the_dash_is_the_scenario():
+    def looks(dataset, kind):
+        lines = cellfree.plot(dataset, kind).axes[0].lines
+        return {
+            line.get_label(): (to_hex(line.get_color()), line.get_linestyle()) for line in lines
+        }
+
+    both = looks(study(("gp", "apg"), label=["a", "b"]), "cdf")
+    assert both["apg, a"][0] == both["apg, b"][0] != both["gp, a"][0]
+    assert both["apg, b"][1] == both["gp, b"][1] != both["gp, a"][1]
+    assert looks(study(("apg",), aps=[1, 2]), "sweep")["apg"][0] == both["apg, a"][0]
+
+
+@pytest.mark.parametrize(
+    ("metric", "expected"),
+    [
+        ("min_se", lambda one: one.min_se.mean()),
+        ("se", lambda one: one.se.mean()),
+        ("sum_se", lambda one: one.se.sum("user").mean()),
+        ("se_5th", lambda one: one.se.quantile(0.05)),
+        ("power_w", lambda one: one.power_w.mean()),
+        ("feasible", lambda one: 1),
+    ],
+)
+def test_metrics(metric, expected):
+    dataset = FIXTURE.sel(algorithm="sum-se").assign_coords(label=("scenario", ["", ""]))
+    line = cellfree.plot(dataset, "sweep", metric=metric, x="aps").axes[0].lines[0]
+    assert_allclose(line.get_ydata(), [expected(dataset.sel(scenario=at)) for at in (0, 1)])
+
+
+def test_throughput_names_limits_and_scales():
+    dataset = study(aps=[1, 2], bandwidth_hz=[1e7, 1e8])
+    options = {"names": {"exact": "Optimum"}, "ylim": [1, None], "yscale": "log", "xscale": "log"}
+    figure = cellfree.plot(dataset, "sweep", throughput=True, **options)
+    (axes,) = figure.axes
+    assert_allclose(axes.lines[0].get_ydata(), dataset.min_se.mean("realization")[:, 0] * [10, 100])
+    assert {"Mean min throughput (Mbit/s)", "Optimum"} <= set(words(figure))
+    assert (axes.get_ylim()[0], axes.get_xscale(), axes.get_yscale()) == (1, "log", "log")
+
+
+def test_a_notebook_can_show_a_format_1_dataset():
+    figure = cellfree.plot(cellfree.open_results(DATA / "format-1" / "fixture.nc").sel(scenario=1))
+    assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"figure": "cfd"}, "did you mean 'cdf'"),
+        ({"figure": "runtime", "metric": "se"}, "shows none"),
+        ({"titel": ""}, "'title'"),
+    ],
+)
+def test_bad_arguments(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        cellfree.plot(FIXTURE, **arguments)
