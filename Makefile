@@ -44,7 +44,6 @@ bench: setup
 docs: setup
 	$(BIN)/python -m tools.config_tables
 
-# Renews requirements.txt from pyproject.toml. Needs uv.
+# Renews requirements.txt from pyproject.toml, and checks that it has wheels. Needs uv.
 pins:
-	uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header --no-annotate \
-		--output-file requirements.txt pyproject.toml
+	$(PYTHON) tools/pins.py

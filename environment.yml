@@ -18,7 +18,7 @@ dependencies:
   - pygments>=2.18
   - pyyaml>=6.0
   - scipy>=1.15
-  - snakemake>=9.20
+  - snakemake-minimal>=9.20
   - tqdm>=4.66
   - xarray>=2025.1
   - pip

@@ -17,6 +17,7 @@ from support.networks import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 LAYERS = {
+    "_native": 0,
     "_own": 0,
     "_settings": 1,
     "_system_model": 2,
@@ -46,7 +47,9 @@ HEAVY = {
 def test_the_conda_environment_lists_the_package_s_dependencies():
     entries = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     python = f"python{PROJECT['requires-python']}"
-    assert entries == [python, *PROJECT["dependencies"], "pip", {"pip": ["--editable ."]}]
+    # Conda's full Snakemake has no build for Windows.
+    ours = [line.replace("snakemake", "snakemake-minimal") for line in PROJECT["dependencies"]]
+    assert entries == [python, *ours, "pip", {"pip": ["--editable ."]}]
 
 
 def test_every_dependency_has_a_pin_that_satisfies_it():

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from cellfree._cli.flags import add_setting_flags
+from cellfree._native.choice import backend_in_words
 from cellfree._version import __version__
 
 SOLVE_EXAMPLES = """\
@@ -40,7 +41,7 @@ def build_parser() -> argparse.ArgumentParser:
         description="Max-min fair power control for uplink cell-free massive MIMO.",
         epilog=EXAMPLES,
     )
-    parser.add_argument("--version", action="version", version=f"cellfree {__version__}")
+    parser.add_argument("--version", action="version", version=f"cellfree {__version__} ({backend_in_words()})")
     commands = parser.add_subparsers(dest="command", required=True)
 
     about = "Find the powers that maximise the lowest spectral efficiency (SE) in a network."

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 BACKEND, INSTRUCTIONS = "CELLFREE_BACKEND", "CELLFREE_INSTRUCTIONS"
-SOURCES = Path(__file__).with_name("src")
 
 
 def backend() -> str:
@@ -24,7 +23,7 @@ def backend() -> str:
 
 def backend_in_words() -> str:
     module = kernel()
-    return f"native, {module.__name__.rpartition('_')[2]}" if module else "numpy"
+    return f"native {module.__name__.rpartition('_')[2]}" if module else "numpy"
 
 
 def kernel() -> Any:
@@ -43,20 +42,23 @@ def _choose(asked: str | None) -> Any:
     return module
 
 
+def kernel_sources() -> list[Path]:
+    return sorted(Path(__file__).with_name("src").glob("*.[ch]pp"))
+
+
 def _load() -> Any:
     try:
         baseline = importlib.import_module("cellfree._native.kernel_baseline")
     except ImportError:
         return None
-    hashes = (
-        hashlib.sha256(path.read_bytes()).hexdigest() for path in sorted(SOURCES.glob("*.[ch]pp"))
-    )
+    hashes = (hashlib.sha256(path.read_bytes()).hexdigest() for path in kernel_sources())
     if hashlib.sha256("".join(hashes).encode()).hexdigest() != baseline.SOURCE_DIGEST:
         warnings.warn(
             "the compiled core is older than its sources, and is not used; install cellfree again",
             stacklevel=1,
         )
         return None
+    _keep_freed_memory()
     supported = baseline.supported_instructions()
     if limit := os.environ.get(INSTRUCTIONS):
         if limit not in supported:
@@ -68,3 +70,11 @@ def _load() -> Any:
         with suppress(ImportError):
             return importlib.import_module(f"cellfree._native.kernel_{name}")
     return baseline
+
+
+def _keep_freed_memory() -> None:
+    """Page faults would cost more than a solve, if glibc gave back each solve's arrays.
+
+    It keeps blocks up to the size of the largest that it has seen freed. This one is never touched.
+    """
+    bytes(2**24)

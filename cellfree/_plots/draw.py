@@ -17,11 +17,7 @@ from cellfree._settings.setting import Settings
 
 def draw(results: xr.Dataset, options: Settings, colors: Any) -> Figure:
     kind = KINDS[options["figure"]]
-    if kind.stores:
-        results = results.isel(realization=[0])
-    else:
-        results = without_stored(results)
-    results = results.compute()
+    results = (results.isel(realization=[0]) if kind.stores else without_stored(results)).compute()
     x = choose_x(options["figure"], options["x"], _scenarios(results))
     view = View.of(results, x, choose_metric(options["figure"], options["metric"]), options, colors)
     with canvas(options, options["math"]) as figure:

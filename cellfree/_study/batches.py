@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from cellfree._arrays import Floats
 from cellfree._atomic import PathLike, atomic
 from cellfree._results import STORED
+from cellfree._native.choice import backend_in_words
 from cellfree._version import __version__
 
 LIBRARIES = ("numpy", "scipy", "cvxpy", "clarabel")
@@ -55,7 +56,7 @@ def write_solutions(path: PathLike, records: Iterable[Mapping[str, Any]]) -> Non
                 spills[name][0].write(np.ascontiguousarray(value).data)
         arrays = {name: _stacked(values) for name, values in small.items()}
         loaded = {name: sys.modules[name].__version__ for name in LIBRARIES if name in sys.modules}
-        versions = json.dumps({"cellfree": __version__} | loaded)
+        versions = json.dumps({"cellfree": __version__, "backend": backend_in_words()} | loaded)
         with partial.open("wb") as file:
             np.savez(file, allow_pickle=False, versions=versions, **arrays)
         with zipfile.ZipFile(partial, "a") as archive:

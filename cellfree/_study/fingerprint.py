@@ -7,6 +7,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+from cellfree._native.choice import kernel_sources
+
 PACKAGE = Path(__file__).parents[1]
 # The package imports itself in these two forms, which a test enforces. Parsing every module
 # would add a tenth of a second to each cluster job.
@@ -48,4 +50,6 @@ def source_files(module: str) -> set[Path]:
                 pending += LAZY_REFERENCE.findall(text)
                 for parent, names in IMPORT.findall(text):
                     pending += [parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names))]
+    if PACKAGE / "_native/choice.py" in found:
+        found.update(kernel_sources())
     return found

@@ -35,6 +35,7 @@ def run(task: Task, outputs: tuple[str, ...]) -> None:
                 "settings": json.dumps(task["scenarios"]),
                 "method_settings": json.dumps(task["method_settings"]),
                 "cellfree_version": __version__,
+                "backend": versions.pop("backend"),
                 "versions": json.dumps(versions),
                 "code": json.dumps(task["code"] | task["own_code"]),
             }

@@ -124,10 +124,6 @@ std::vector<double> solve(const Input& gain, const Pilots& pilots, const Mask& s
     double* all_weights = weights ? exactly(*weights, count * links) : nullptr;
 
     const nb::gil_scoped_release released;
-    // glibc returns freed memory to the system, to be faulted in again by the next solve, unless
-    // it has seen a single block of about that size. This one is never touched.
-    Values untouched;
-    untouched.resize(std::min<Index>(2 * links, Index{1} << 21));
     Alternation loop;
     Method method;
     Values totals;
