@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: paper extras resume report setup test test-wheel test-slurm lint bench docs pins
+.PHONY: paper extras resume report setup test test-wheel test-slurm test-sanitized lint lint-cpp bench docs pins
 
 paper:
 	@$(PYTHON) tools/make.py --cores $(CORES)
@@ -31,11 +31,23 @@ test-wheel: setup
 test-slurm: setup
 	bash tests/workflow/with_slurm.sh $(BIN)/pytest -m slurm
 
+# Needs GCC.
+test-sanitized: setup
+	bash tools/sanitize.sh
+
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile workflow
+
+# Needs clang-tidy.
+lint-cpp: setup
+	$(BIN)/clang-format --dry-run --Werror cellfree/_native/src/*
+	clang-tidy --quiet cellfree/_native/src/module.cpp -- -std=c++20 \
+		-DCELLFREE_MODULE=kernel -DCELLFREE_SOURCE_DIGEST='""' \
+		-isystem "$$($(BIN)/python -m nanobind --include_dir)" \
+		-isystem "$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')"
 
 bench: setup
 	$(BIN)/python -m benchmarks

@@ -1,4 +1,4 @@
-"""Usage: python -m benchmarks [solvers] [combining] [breakdown] [receivers] [studies]"""
+"""Usage: python -m benchmarks [solvers combining objectives breakdown receivers costs studies]"""
 
 import importlib
 import os
@@ -7,12 +7,14 @@ import re
 import sys
 from pathlib import Path
 
-PARTS = ("solvers", "combining", "breakdown", "receivers", "studies")
+PARTS = ("solvers", "combining", "objectives", "breakdown", "receivers", "costs", "studies")
 
 
 def describe_machine() -> str:
     import numpy as np
     from threadpoolctl import threadpool_info
+
+    from cellfree._native.choice import backend_in_words
 
     cpuinfo = Path("/proc/cpuinfo")
     models = re.findall(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else []
@@ -22,7 +24,13 @@ def describe_machine() -> str:
     ]
     hardware = f"{models[0] if models else platform.machine()}, {os.cpu_count()} cores"
     return ", ".join(
-        [hardware, f"Python {platform.python_version()}", f"NumPy {np.__version__}", *blas]
+        [
+            hardware,
+            f"Python {platform.python_version()}",
+            f"NumPy {np.__version__}",
+            *blas,
+            backend_in_words(),
+        ]
     )
 
 

@@ -1,42 +1,42 @@
-"""Where a solve's time goes, by cProfile."""
+"""Where the time of a realization goes, from outside the core."""
 
-import cProfile
+import dataclasses
 from collections.abc import Iterator
+from functools import partial
 
 import cellfree
-from benchmarks.measure import print_table
-from benchmarks.solvers import Row, solve_from_gain
+from benchmarks.measure import Row, duration, on_numpy, print_table, seconds, solve_from_gain
+from cellfree._settings.declared import DEFAULT
+from cellfree._solvers import native_loop
 
-PARTS = {
-    "checks and set-up": ("Network.__init__", "OptimalReceiver.__init__", "Exact.start"),
-    "receiver": ("OptimalReceiver.adapt", "OptimalReceiver.weights"),
-    "the product for F": ("OptimalReceiver.coupling",),
-    "power step": ("Exact.improve", "Apg.improve", "GeometricProgram.improve"),
-}
-CASES = (
-    ("exact", 1000, 50, 200),
-    ("apg", 1000, 50, 100),
-    ("gp", 1000, 50, 3),
-    ("exact", 10_000, 500, 3),
+COLUMNS = (
+    "network",
+    "drawing it",
+    "checking it",
+    "the core",
+    "the weights",
+    "the whole solve",
+    "the same in NumPy",
 )
+REPEATS = {(30, 5): 301, (240, 20): 301, (1000, 50): 101, (10_000, 500): 3}
 
 
 def rows() -> Iterator[Row]:
-    for method, aps, users, count in CASES:
-        networks = [cellfree.random_network(aps, users, seed) for seed in range(count)]
-        solve_from_gain(networks[0], method)
-        with cProfile.Profile() as profile:
-            for network in networks:
-                solve_from_gain(network, method)
-        spent = {
-            getattr(entry.code, "co_qualname", ""): entry.totaltime for entry in profile.getstats()
-        }
-        shares = [
-            sum(spent.get(name, 0) for name in names) / spent["solve_from_gain"]
-            for names in PARTS.values()
+    for (aps, users), repeats in REPEATS.items():
+        network, time = cellfree.random_network(aps, users), partial(seconds, repeats=repeats)
+        core = partial(native_loop.run, network, "exact", DEFAULT)
+        bare = time(partial(core, keeps_weights=False))
+        times = [
+            time(partial(cellfree.random_network, aps, users)),
+            time(partial(dataclasses.replace, network, ap_xy_m=None, user_xy_m=None)),
+            bare,
+            time(core) - bare,
+            time(partial(solve_from_gain, network)),
         ]
-        yield f"`{method}`, {aps:,} APs, {users} users", *(f"{share:.0%}" for share in shares)
+        with on_numpy():
+            times.append(time(partial(solve_from_gain, network)))
+        yield f"{aps:,} x {users}", *map(duration, times)
 
 
 def main() -> None:
-    print_table(("work", *PARTS), rows())
+    print_table(COLUMNS, rows())

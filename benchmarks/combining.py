@@ -10,6 +10,7 @@ import numpy as np
 import cellfree
 from benchmarks.measure import (
     TARGET_COLUMNS,
+    Row,
     at_least,
     at_most,
     duration,
@@ -17,10 +18,10 @@ from benchmarks.measure import (
     peak_bytes,
     print_table,
     seconds,
+    solve_from_gain,
     timed,
 )
 from benchmarks.published import MonteCarlo, fixed_point
-from benchmarks.solvers import Row, solve_from_gain
 
 TEXTBOOK: dict[str, Any] = {
     "propagation": "urban-micro",
@@ -49,7 +50,7 @@ def local() -> Iterator[Row]:
         "local MMSE, 100 APs x 4, 40 users",
         duration(median(ours)),
         f"one SINR from 1,000 blocks: {duration(median(theirs))}",
-        *at_least(median(theirs) / median(ours), 10),
+        *at_least(median(theirs) / median(ours), 100),
         f"{solution.gap:.0e} (sampled SE: {max(differences):.0e})",
     )
 

@@ -1,14 +1,32 @@
 """Timing, memory and tables."""
 
+import dataclasses
+import os
+import re
 import statistics
 import time
-import tracemalloc
-from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any, TypeVar
+from unittest import mock
+
+import cellfree
 
 Result = TypeVar("Result")
 Work = Callable[[], object]
+Row = tuple[str, ...]
 TARGET_COLUMNS = ("work", "measured", "yardstick", "ratio", "target", "accuracy")
+
+
+def solve_from_gain(
+    drawn: cellfree.Network, method: str = "exact", **goals: Any
+) -> cellfree.Solution:
+    """With the checks of a new network, and the weights."""
+    network = dataclasses.replace(drawn, ap_xy_m=None, user_xy_m=None)
+    return cellfree.solve(network, method, **goals)
 
 
 def timed(work: Callable[[], Result]) -> tuple[Result, float]:
@@ -20,12 +38,32 @@ def seconds(work: Work, repeats: int = 1) -> float:
     return statistics.median(timed(work)[1] for _ in range(repeats))
 
 
-def peak_bytes(work: Work) -> int:
-    tracemalloc.start()
-    work()
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    return peak
+def peak_bytes(work: Work) -> float:
+    return seconds_and_peak_bytes(work)[1]
+
+
+def seconds_and_peak_bytes(work: Work) -> tuple[float, float]:
+    """The rise of the resident memory in a new process, which counts the core's too. Linux only."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_measure_here, work).result()
+
+
+def _measure_here(work: Work) -> tuple[float, float]:
+    def status_bytes(name: str) -> float:
+        return 1024 * float(
+            re.findall(rf"{name}:\s*(\d+)", Path("/proc/self/status").read_text())[0]
+        )
+
+    cellfree.solve(cellfree.random_network(20, 5))  # loads the code
+    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
+    before = status_bytes("VmRSS")
+    return seconds(work), status_bytes("VmHWM") - before
+
+
+@contextmanager
+def on_numpy() -> Iterator[None]:
+    with mock.patch.dict(os.environ, CELLFREE_BACKEND="numpy"):
+        yield
 
 
 def duration(seconds: float) -> str:

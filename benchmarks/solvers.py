@@ -1,4 +1,4 @@
-"""From a gain matrix to a solution: against `gp`, against one matrix product, and over size."""
+"""From a gain matrix to a solution: against `gp`, the fixed point, a product, and over size."""
 
 import dataclasses
 from collections import defaultdict
@@ -11,23 +11,37 @@ import numpy as np
 import cellfree
 from benchmarks.measure import (
     TARGET_COLUMNS,
+    Row,
     at_least,
     at_most,
     duration,
     megabytes,
+    on_numpy,
     peak_bytes,
     print_table,
     seconds,
+    solve_from_gain,
 )
+from benchmarks.published import fixed_point
+from cellfree._receivers.optimal_weights import OptimalReceiver
 
-SPEED_UP_TARGETS = {(1000, 50): {"exact": 200, "apg": 50}, (240, 20): {"exact": 80, "apg": 15}}
+# The plain form of the NumPy path is up to this much slower than release 0.1.0's, so the targets
+# that rest on it are this much higher.
+PLAIN_FORM = 1.7
+OVER_GP = {(1000, 50): {"exact": 600, "apg": 200}, (240, 20): {"exact": 400, "apg": 100}}
+OVER_FIXED_POINT = {(1000, 50): 4 * PLAIN_FORM, (240, 20): 12 * PLAIN_FORM}
 NETWORKS = 15
-LARGE_NETWORKS = 5
-Row = tuple[str, ...]
+LARGE_NETWORKS = 3
+LINKS = ("dense", "20 serving APs", "85% blocked")
 
 
-def solve_from_gain(drawn: cellfree.Network, method: str = "exact") -> cellfree.Solution:
-    return cellfree.solve(dataclasses.replace(drawn, ap_xy_m=None, user_xy_m=None), method)
+def with_links(network: cellfree.Network, links: str) -> cellfree.Network:
+    if links == "20 serving APs":
+        return dataclasses.replace(network, serving=cellfree.strongest_aps(network.gain, 20))
+    if links == "85% blocked":
+        is_heard = np.random.default_rng(0).random(network.gain.shape) >= 0.85
+        return dataclasses.replace(network, gain=network.gain * is_heard)
+    return network
 
 
 def against_gp(aps: int, users: int, targets: dict[str, int]) -> Iterator[Row]:
@@ -43,7 +57,7 @@ def against_gp(aps: int, users: int, targets: dict[str, int]) -> Iterator[Row]:
     gp_seconds = median(times["gp"])
     for method, target in targets.items():
         yield (
-            f"`{method}`, {aps} APs, {users} users",
+            f"`{method}`, {aps:,} x {users}",
             duration(median(times[method])),
             f"`gp`: {duration(gp_seconds)}",
             *at_least(gp_seconds / median(times[method]), target),
@@ -51,20 +65,89 @@ def against_gp(aps: int, users: int, targets: dict[str, int]) -> Iterator[Row]:
         )
 
 
-def against_one_product(aps: int, users: int) -> Iterator[Row]:
+def _fixed_point_from_gain(drawn: cellfree.Network) -> float:
+    network = dataclasses.replace(drawn, ap_xy_m=None, user_xy_m=None)
+    receiver = OptimalReceiver(network)
+    sinr = fixed_point(receiver.adapt, network.power_cap_w, 1e-7)
+    receiver.weights()
+    return float(sinr.min())
+
+
+def against_fixed_point(aps: int, users: int, target: float) -> Iterator[Row]:
+    ours, theirs, differences = [], [], []
+    for seed in range(NETWORKS):
+        network = cellfree.random_network(aps, users, seed)
+        differences.append(
+            abs(_fixed_point_from_gain(network) / solve_from_gain(network).sinr.min() - 1)
+        )
+        theirs.append(seconds(partial(_fixed_point_from_gain, network), repeats=9))
+        ours.append(seconds(partial(solve_from_gain, network), repeats=21))
+    yield (
+        f"`exact`, {aps:,} x {users}",
+        duration(median(ours)),
+        f"fixed point in NumPy: {duration(median(theirs))}",
+        *at_least(median(theirs) / median(ours), target),
+        f"{max(differences):.0e} apart",
+    )
+
+
+def many(count: int, aps: int, users: int) -> Iterator[Row]:
+    gain = np.array([cellfree.random_network(aps, users, realization=n).gain for n in range(count)])
+    work = f"`solve_many`, {count:,} of {aps} x {users}"
+    gap = f"{cellfree.solve_many(gain).gap.max():.0e}"
+    one, two = (seconds(partial(cellfree.solve_many, gain, threads=n), repeats=7) for n in (1, 2))
+    with on_numpy():
+        loop = seconds(lambda: [cellfree.solve(cellfree.Network(each)).min_se for each in gain])
+    yield (
+        work,
+        duration(one),
+        f"a loop in NumPy: {duration(loop)}",
+        *at_least(loop / one, 25 * PLAIN_FORM),
+        gap,
+    )
+    yield (
+        "the same on 2 threads",
+        duration(two),
+        f"1 thread: {duration(one)}",
+        *at_least(one / two, 1.7),
+        "",
+    )
+
+
+def against_dense(aps: int, users: int) -> Iterator[Row]:
+    times, gaps = defaultdict(list), defaultdict(list)
+    for seed in range(NETWORKS):
+        for links in LINKS:
+            solve = partial(
+                solve_from_gain, with_links(cellfree.random_network(aps, users, seed), links)
+            )
+            gaps[links].append(solve().gap)
+            times[links].append(seconds(solve, repeats=21))
+    dense = median(times["dense"])
+    for links in LINKS[1:]:
+        yield (
+            f"`exact`, {aps:,} x {users}, {links}",
+            duration(median(times[links])),
+            f"dense: {duration(dense)}",
+            *at_most(median(times[links]) / dense, 1.2),
+            f"{max(gaps[links]):.0e}",
+        )
+
+
+def against_one_product(aps: int, users: int, links: str) -> Iterator[Row]:
     solves, products, gaps = [], [], []
     for seed in range(LARGE_NETWORKS):
-        network = cellfree.random_network(aps, users, seed)
+        network = with_links(cellfree.random_network(aps, users, seed), links)
         product = partial(np.matmul, network.gain.T, network.gain.copy())
         product()
         gaps.append(solve_from_gain(network).gap)
-        solves.append(seconds(partial(solve_from_gain, network)))
+        solves.append(seconds(partial(solve_from_gain, network), repeats=3))
         products.append(seconds(product, repeats=3))
     yield (
-        f"`exact`, {aps:,} APs, {users} users",
+        f"`exact`, {aps:,} x {users}, {links}",
         duration(median(solves)),
         f"`gain.T @ other`: {duration(median(products))}",
-        *at_most(median(solves) / median(products), 12),
+        *at_most(median(solves) / median(products), 4),
         f"{max(gaps):.0e}",
     )
     peak, size = peak_bytes(partial(solve_from_gain, network)), network.gain.nbytes
@@ -72,37 +155,37 @@ def against_one_product(aps: int, users: int) -> Iterator[Row]:
         "its peak memory",
         megabytes(peak),
         f"`gain`: {megabytes(size)}",
-        *at_most(peak / size, 10),
+        *at_most(peak / size, 5),
         "",
     )
 
 
 def ten_times_the_aps(aps: int, users: int) -> Iterator[Row]:
-    times, peaks, gaps = defaultdict(list), defaultdict(list), []
+    times, gaps = defaultdict(list), []
     for seed in range(LARGE_NETWORKS):
         for size in (aps, 10 * aps):
             solve = partial(solve_from_gain, cellfree.random_network(size, users, seed))
             gaps.append(solve().gap)
-            times[size].append(seconds(solve, repeats=5))
-            peaks[size].append(peak_bytes(solve))
-    for work, samples, show, accuracy in (
-        (f"`exact`, {10 * aps:,} APs, {users} users", times, duration, f"{max(gaps):.0e}"),
-        ("its peak memory", peaks, megabytes, ""),
-    ):
-        small, large = median(samples[aps]), median(samples[10 * aps])
-        yield (
-            work,
-            show(large),
-            f"{aps:,} APs: {show(small)}",
-            *at_most(large / small, 12),
-            accuracy,
-        )
+            times[size].append(seconds(solve, repeats=9))
+    small, large = median(times[aps]), median(times[10 * aps])
+    yield (
+        f"`exact`, {10 * aps:,} x {users}",
+        duration(large),
+        f"{aps:,} APs: {duration(small)}",
+        *at_most(large / small, 12),
+        f"{max(gaps):.0e}",
+    )
 
 
 def rows() -> Iterator[Row]:
-    for size, targets in SPEED_UP_TARGETS.items():
+    for size, targets in OVER_GP.items():
         yield from against_gp(*size, targets)
-    yield from against_one_product(10_000, 500)
+    for size, target in OVER_FIXED_POINT.items():
+        yield from against_fixed_point(*size, target)
+    yield from many(100_000, 30, 5)
+    yield from against_dense(1000, 50)
+    for links in LINKS:
+        yield from against_one_product(10_000, 500, links)
     yield from ten_times_the_aps(1000, 50)
 
 

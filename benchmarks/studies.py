@@ -15,21 +15,24 @@ from typing import NamedTuple
 import cellfree
 from benchmarks.measure import (
     TARGET_COLUMNS,
+    Row,
     at_least,
     at_most,
     duration,
     megabytes,
     print_table,
     seconds,
+    solve_from_gain,
 )
-from benchmarks.solvers import Row, solve_from_gain
 
 CORES = 2
 REPEATS = 3
 GP_SAMPLES_PER_SCENARIO = 2
+PEAK = r"Peak memory: (\d+) MB, of which Snakemake (\d+) MB"
 SCALING_CONFIG = """
 experiments:
   scaling: {figure: cdf, methods: [apg], realizations: %d, scenarios: [{aps: 500, users: 25}]}
+batch_size: 500
 """
 
 
@@ -54,9 +57,9 @@ def run_study(config: str | None = None) -> Run:
             (study / "config.yaml").write_text(config)
         elapsed = seconds(partial(run, [programs / "snakemake", "--cores", str(CORES)]))
         peaks = {
-            str(log): 1e6 * int(size)
+            str(log): 1e6 * (int(total) - int(snakemake))
             for log in study.glob("logs/**/*.log")
-            for size in re.findall(r"Peak memory: (\d+) MB", log.read_text())
+            for total, snakemake in re.findall(PEAK, log.read_text())
         }
         results = [cellfree.open_results(path) for path in study.glob("results/*.nc")]
     solves = [
@@ -98,7 +101,7 @@ def whole_paper() -> Iterator[Row]:
         f"the whole paper, `snakemake --cores {CORES}`",
         duration(ours),
         f"its solves by `gp`: {duration(theirs)}",
-        *at_least(theirs / ours, 20),
+        *at_least(theirs / ours, 25),
         f"{runs[0].worst_se_gap:.0e} in SE",
     )
     peak = max(size for run in runs for size in run.peak_bytes_by_log.values())

@@ -11,8 +11,8 @@ from cellfree._version import __version__ as __version__
 if TYPE_CHECKING:
     from cellfree._native.choice import backend as backend
     from cellfree._plots.plot import plot as plot
-    from cellfree._problem.many import Solutions as Solutions
     from cellfree._problem.many import solve_many as solve_many
+    from cellfree._problem.solutions import Solutions as Solutions
     from cellfree._read.gains import Gains as Gains
     from cellfree._read.gains import read_gains as read_gains
     from cellfree._receivers.choice import sinr as sinr
@@ -42,7 +42,7 @@ _HOMES = {
     "Network": "_system_model.network",
     "Simulation": "_simulator.simulation",
     "Solution": "_solvers.solution",
-    "Solutions": "_problem.many",
+    "Solutions": "_problem.solutions",
     "assign_pilots": "_system_model.pilots",
     "backend": "_native.choice",
     "open_results": "_results",

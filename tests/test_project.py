@@ -115,7 +115,9 @@ def test_type_checkers_see_the_same_public_names():
     assert typed == cellfree._HOMES
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/receivers.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/library.md", "docs/own-code.md", "docs/receivers.md"]
+)
 def test_the_python_examples_run(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     namespace = {}

@@ -37,7 +37,15 @@ def set_up() -> None:
             print(f"Installing the {name} in .venv", flush=True)
             run(*command)
             done.write_text(digest)
+    _import_plainly()
     run("compileall", "-q", "cellfree")  # without bytecode, every job starts slowly
+
+
+def _import_plainly() -> None:
+    """The editable install's import hook slows every job, and overrides a study's own copy."""
+    for packages in ("Lib/site-packages", "lib/*/site-packages"):
+        for path in ROOT.glob(f".venv/{packages}/_editable_skbc_cellfree_mimo.pth"):
+            path.write_text(f"{ROOT}\n")
 
 
 def run(*module_and_words: str) -> None:

@@ -41,7 +41,9 @@ def build_parser() -> argparse.ArgumentParser:
         description="Max-min fair power control for uplink cell-free massive MIMO.",
         epilog=EXAMPLES,
     )
-    parser.add_argument("--version", action="version", version=f"cellfree {__version__} ({backend_in_words()})")
+    parser.add_argument(
+        "--version", action="version", version=f"cellfree {__version__} ({backend_in_words()})"
+    )
     commands = parser.add_subparsers(dest="command", required=True)
 
     about = "Find the powers that maximise the lowest spectral efficiency (SE) in a network."

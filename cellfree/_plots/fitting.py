@@ -34,6 +34,9 @@ def fit(figure: Figure, title: str) -> None:
     changes = [_fit_labels(figure, axes) for axes in figure.axes]
     if any(changes):
         _lay_out(figure)
+    if any(axes.get_aspect() == 1 for axes in figure.axes):
+        _lay_out(figure)
+        figure.set_layout_engine("none")  # each further pass would shrink square axes again
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
             _thin(figure, axis)

@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 
 from cellfree._arrays import Floats
 from cellfree._atomic import PathLike, atomic
-from cellfree._results import STORED
 from cellfree._native.choice import backend_in_words
+from cellfree._results import STORED
 from cellfree._version import __version__
 
 LIBRARIES = ("numpy", "scipy", "cvxpy", "clarabel")

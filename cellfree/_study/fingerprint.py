@@ -14,6 +14,7 @@ PACKAGE = Path(__file__).parents[1]
 # would add a tenth of a second to each cluster job.
 IMPORT = re.compile(r"^\s*from cellfree\.([\w.]+) import (\([^)]*\)|.*)", re.M)
 LAZY_REFERENCE = re.compile(r'"cellfree\.([\w.]+):\w+"')
+USES_KERNEL = re.compile(r"^from cellfree\._native\.choice import .*\bkernel\b", re.M)
 DIGEST_LENGTH = 12
 
 
@@ -47,9 +48,8 @@ def source_files(module: str) -> set[Path]:
             if path.is_file():
                 found.add(path)
                 text = path.read_text(encoding="utf-8")
+                found.update(kernel_sources() if USES_KERNEL.search(text) else ())
                 pending += LAZY_REFERENCE.findall(text)
                 for parent, names in IMPORT.findall(text):
                     pending += [parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names))]
-    if PACKAGE / "_native/choice.py" in found:
-        found.update(kernel_sources())
     return found

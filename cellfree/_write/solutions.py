@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from cellfree._atomic import atomic
 from cellfree._decibels import to_db
+from cellfree._native.choice import backend_in_words
 from cellfree._read.stored import Labels
 from cellfree._results import FORMAT_VERSION, SE_UNIT, STORED, VARIABLES, Variable
-from cellfree._native.choice import backend_in_words
 from cellfree._version import __version__
 from cellfree._write.tables import write_csv
 
@@ -63,7 +63,12 @@ def _write_netcdf(path: Path, solved: Solved) -> None:
     from cellfree._netcdf import open_netcdf
 
     dataset = xr.Dataset(
-        attrs=solved.about | {"format_version": FORMAT_VERSION, "cellfree_version": __version__, "backend": backend_in_words()}
+        attrs=solved.about
+        | {
+            "format_version": FORMAT_VERSION,
+            "cellfree_version": __version__,
+            "backend": backend_in_words(),
+        }
     )
     for name, array in solved.variables.items():
         last, units, long_name, _ = DESCRIPTIONS[name]

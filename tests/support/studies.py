@@ -75,6 +75,15 @@ class Folder:
         assert (process.returncode == 0) == succeeds, output
         return output
 
+    def command(self, *arguments, succeeds=True):
+        """What `cellfree` prints."""
+        command = [SNAKEMAKE.with_name("cellfree"), *arguments]
+        done = subprocess.run(
+            command, cwd=self.path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        )
+        assert (done.returncode == 0) == succeeds, done.stdout
+        return done.stdout
+
     def run(self, *arguments):
         """The number of jobs that each rule ran."""
         output = self.snakemake(*arguments, "--cores", "2")

@@ -27,6 +27,7 @@ def test_a_dataset_holds_what_the_library_gives(study):
     assert all({"units", "long_name"} <= set(array.attrs) for array in dataset.values())
     assert dataset.attrs["seed"] == 7
     assert json.loads(dataset.attrs["settings"])[2]["pilot_length"] == 3
+    assert dataset.attrs["backend"].startswith(cellfree.backend())
     assert json.loads(dataset.attrs["versions"])["numpy"] == np.__version__
 
     for scenario, (users, side_m) in {0: (5, 500), 3: (2, 1000)}.items():
@@ -105,4 +106,6 @@ def test_the_shipped_study_in_miniature(miniature):
 
 def test_lint_has_only_the_hint_that_the_docs_explain(finished):
     hints = re.findall(r"^ +\* (.*):$", finished.snakemake("--lint", succeeds=False), re.M)
-    assert set(hints) == {"Specify a conda environment or container for each rule."}
+    assert set(hints) == {
+        "Specify a conda environment or container for each rule.",
+    }

@@ -45,6 +45,12 @@ def test_code(study, module, jobs):
     assert study.run() == jobs
 
 
+def test_the_core_s_sources(study):
+    with (study.path / "cellfree/_native/src/exact.hpp").open("a") as file:
+        file.write("// edited\n")
+    assert study.run() == FROM_OPTIMIZE
+
+
 def test_jobs_run_the_code_that_was_edited(study):
     module = study.path / "cellfree/_system_model/propagation.py"
     module.write_text(module.read_text().replace("SHADOWING_DB = 8.0", "SHADOWING_DB = 3.0"))

@@ -1,27 +1,49 @@
 import json
+import os
 import subprocess
 import sys
 
 import pytest
 
-from support.networks import ROOT
+from support.networks import EXPECTED, ROOT
 
 pytestmark = pytest.mark.wheel
+# Only the package's own dependencies are installed, so a missing one shows.
+INSTALL = ("install", "--constraint", ROOT / "requirements.txt")
 
 
-def run(*command, cwd=None):
-    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+def run(*command, cwd=None, **environment):
+    environment = os.environ | environment
+    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
 
-def test_an_installed_wheel_makes_a_study_that_runs(tmp_path):
-    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    """A folder with the source archive, and the wheel that was built from that."""
+    folder = tmp_path_factory.mktemp("built")
+    run(sys.executable, "-m", "build", "--outdir", folder, ROOT)
+    return folder
+
+
+@pytest.fixture
+def programs(tmp_path):
     run(sys.executable, "-m", "venv", tmp_path / "my env")
-    programs, study = tmp_path / "my env/bin", tmp_path / "my study"
-    (wheel,) = tmp_path.glob("*.whl")
-    # Only the wheel's own dependencies are installed, so a missing one shows.
-    run(programs / "pip", "install", "--constraint", ROOT / "requirements.txt", wheel)
+    return tmp_path / "my env/bin"
+
+
+def assert_solves_munich(programs, study):
+    line = "solve examples/munich.csv --pilots examples/munich-pilots.csv --json --pilot-length"
+    munich = EXPECTED["munich"]
+    printed = run(programs / "cellfree", *line.split(), str(munich["pilot_length"]), cwd=study)
+    assert min(json.loads(printed)["sinr"]) == pytest.approx(munich["max_min_sinr"], rel=1e-6)
+
+
+def test_an_installed_wheel_has_the_core_and_makes_a_study_that_runs(built, programs, tmp_path):
+    study = tmp_path / "my study"
+    run(programs / "pip", *INSTALL, *built.glob("*.whl"))
+    assert "(native" in run(programs / "cellfree", "--version")
 
     run(programs / "cellfree", "init", study)
     for name in ("Snakefile", "config.yaml", "workflow/profiles/generic/submit.sh"):
@@ -29,5 +51,15 @@ def test_an_installed_wheel_makes_a_study_that_runs(tmp_path):
     run(programs / "snakemake", "--cores", "2", cwd=study)
     run(programs / "snakemake", "--report", "report.html", cwd=study)
     assert len(list(study.glob("figures/*.png"))) == 4
-    printed = run(programs / "cellfree", "solve", "examples/munich.csv", "--json", cwd=study)
-    assert len(json.loads(printed)["power_w"]) == 30
+    assert_solves_munich(programs, study)
+
+
+@pytest.mark.parametrize("how", [[], ["--editable"]], ids=["plain", "editable"])
+def test_without_a_compiler_it_installs_and_solves_with_numpy(how, built, programs, tmp_path):
+    run("tar", "-xf", *built.glob("*.tar.gz"), cwd=tmp_path)
+    (source,) = tmp_path.glob("cellfree_mimo-*")
+    missing = str(tmp_path / "no compiler")
+    run(programs / "pip", *INSTALL, *how, source, CC=missing, CXX=missing)
+    assert "(numpy)" in run(programs / "cellfree", "--version", cwd=tmp_path)
+    run(programs / "cellfree", "init", tmp_path / "study")
+    assert_solves_munich(programs, tmp_path / "study")

@@ -19,6 +19,7 @@ rule aggregate:
         mem_mb=megabytes_of(study.aggregate),
         runtime=minutes_of(study.aggregate),
     params:
+        program=program,
         ticket=ticket_of(study.aggregate),
     shell:
         RUN_JOB
@@ -38,6 +39,7 @@ rule claims:
         mem_mb=megabytes_of(study.claims),
         runtime=minutes_of(study.claims),
     params:
+        program=program,
         ticket=ticket_of(study.claims),
     shell:
         RUN_JOB

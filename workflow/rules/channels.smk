@@ -14,6 +14,7 @@ rule channels:
         mem_mb=megabytes_of(study.channels),
         runtime=minutes_of(study.channels),
     params:
+        program=program,
         ticket=ticket_of(study.channels),
     shell:
         RUN_JOB

@@ -3,15 +3,18 @@
 from cellfree.pipeline.plan import job_command
 
 # In place of `script:`, which starts slower and fails if Python's path has a space in it.
-# The command is a variable so that moving the environment is no change of the rules' code.
-CELLFREE_JOB = job_command()
-RUN_JOB = "{CELLFREE_JOB} --ticket {params.ticket} {log:q} {output:q}"
+RUN_JOB = "{params.program} --ticket {params.ticket} {log:q} {output:q}"
 
 
 wildcard_constraints:
     experiment=r"[A-Za-z0-9][A-Za-z0-9_-]*",
     start=r"\d+",
     stop=r"\d+",
+
+
+def program(wildcards, output):
+    """Snakemake does not watch a param that takes `output`, so a moved Python re-runs nothing."""
+    return job_command()
 
 
 def inputs_of(job):

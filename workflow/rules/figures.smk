@@ -18,6 +18,7 @@ rule figure:
         mem_mb=megabytes_of(study.figure),
         runtime=minutes_of(study.figure),
     params:
+        program=program,
         ticket=ticket_of(study.figure),
         caption=lambda wildcards: study.caption(wildcards.experiment),
     shell:
@@ -45,6 +46,7 @@ rule table:
         mem_mb=megabytes_of(study.table),
         runtime=minutes_of(study.table),
     params:
+        program=program,
         ticket=ticket_of(study.table),
     shell:
         RUN_JOB

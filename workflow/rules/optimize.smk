@@ -16,6 +16,7 @@ rule optimize:
         mem_mb=megabytes_of(study.optimize),
         runtime=minutes_of(study.optimize),
     params:
+        program=program,
         ticket=ticket_of(study.optimize),
     shell:
         RUN_JOB
