@@ -14,7 +14,6 @@ COLUMNS = (
     "drawing it",
     "checking it",
     "the core",
-    "the weights",
     "the whole solve",
     "the same in NumPy",
 )
@@ -25,12 +24,10 @@ def rows() -> Iterator[Row]:
     for (aps, users), repeats in REPEATS.items():
         network, time = cellfree.random_network(aps, users), partial(seconds, repeats=repeats)
         core = partial(native_loop.run, network, "exact", DEFAULT)
-        bare = time(partial(core, keeps_weights=False))
         times = [
             time(partial(cellfree.random_network, aps, users)),
             time(partial(dataclasses.replace, network, ap_xy_m=None, user_xy_m=None)),
-            bare,
-            time(core) - bare,
+            time(core),
             time(partial(solve_from_gain, network)),
         ]
         with on_numpy():

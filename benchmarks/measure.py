@@ -71,7 +71,7 @@ def duration(seconds: float) -> str:
 
 
 def megabytes(size_bytes: float) -> str:
-    return f"{size_bytes / 1e6:.3g} MB"
+    return f"{size_bytes / 1e6:.3g} MB" if size_bytes < 9.9e8 else f"{size_bytes / 1e9:.3g} GB"
 
 
 def at_least(ratio: float, target: float) -> tuple[str, str]:

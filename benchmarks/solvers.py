@@ -25,11 +25,11 @@ from benchmarks.measure import (
 from benchmarks.published import fixed_point
 from cellfree._receivers.optimal_weights import OptimalReceiver
 
-# The plain form of the NumPy path is up to this much slower than release 0.1.0's, so the targets
-# that rest on it are this much higher.
-PLAIN_FORM = 1.7
+# Targets that rest on the NumPy path are raised by the factor by which its plain form is slower
+# than that of release 0.1.0.
+OVER_FIXED_POINT = {(1000, 50): 12 * 1.9, (240, 20): 4 * 2.4}
+OVER_LOOP = 25 * 1.75
 OVER_GP = {(1000, 50): {"exact": 600, "apg": 200}, (240, 20): {"exact": 400, "apg": 100}}
-OVER_FIXED_POINT = {(1000, 50): 4 * PLAIN_FORM, (240, 20): 12 * PLAIN_FORM}
 NETWORKS = 15
 LARGE_NETWORKS = 3
 LINKS = ("dense", "20 serving APs", "85% blocked")
@@ -102,7 +102,7 @@ def many(count: int, aps: int, users: int) -> Iterator[Row]:
         work,
         duration(one),
         f"a loop in NumPy: {duration(loop)}",
-        *at_least(loop / one, 25 * PLAIN_FORM),
+        *at_least(loop / one, OVER_LOOP),
         gap,
     )
     yield (

@@ -103,7 +103,9 @@ def _of_round(size: Size) -> Cost:
         inner = min(group, size.serving)
         one = size.serving * group * (3 * PASS_S + 4 * inner * PRODUCT_S) + inner**3 * 3 * PRODUCT_S
         count = users / group if size.shares_aps else users
-        return cost.then(Cost(count * (one + 20 * CALL_S), 0, overlap))
+        return cost.then(
+            Cost(count * (one + 20 * CALL_S), 24 * group**2 * size.shares_aps, overlap)
+        )
     if size.is_correlated:
         matrices = f"correlation matrices of {antennas} antennas for {network}"
         seconds = links * (CALL_S + antennas**2 * (10 * PASS_S + 4 * users * PRODUCT_S))

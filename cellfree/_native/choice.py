@@ -36,6 +36,7 @@ def _choose(asked: str | None) -> Any:
     wanted = (asked or "").strip().lower()
     if wanted not in ("", "native", "numpy"):
         raise ValueError(f"{BACKEND} must be native or numpy, not {asked!r}")
+    _keep_freed_memory()
     module = None if wanted == "numpy" else _load()
     if wanted == "native" and module is None:
         raise ValueError(f"{BACKEND} is native, but the compiled core is not built")
@@ -58,7 +59,6 @@ def _load() -> Any:
             stacklevel=1,
         )
         return None
-    _keep_freed_memory()
     supported = baseline.supported_instructions()
     if limit := os.environ.get(INSTRUCTIONS):
         if limit not in supported:

@@ -54,18 +54,33 @@ struct Alternation {
             const double previous = min_sinr_history.back();
             const bool is_settled = method.step(receiver, cap_w, power_w, sinr, options);
             if (!visit()) return Status::unsuited;
+            if constexpr (Method::ends_at_optimum) {
+                if (has_lost_ground() && method.turn_to_double_precision()) {
+                    min_sinr_history.pop_back();
+                    return_to_best();
+                    --round;
+                    continue;
+                }
+            }
             if (is_settled && method.is_done(min_sinr_history.back(), previous, gap_, options))
                 status = Status::converged;
         }
         const bool keeps_latest = Method::ends_at_optimum && status == Status::converged;
-        if (status != Status::unsuited && !keeps_latest && min_sinr_history.back() < best_) {
-            power_w.assign(best_w_.begin(), best_w_.size());
-            receiver.adapt(power_w.begin(), sinr.begin());
-        }
+        if (status != Status::unsuited && !keeps_latest && min_sinr_history.back() < best_)
+            return_to_best();
         return status;
     }
 
    private:
+    [[nodiscard]] bool has_lost_ground() const {
+        return min_sinr_history.back() < best_ * (1 - 1e-13);
+    }
+
+    void return_to_best() {
+        power_w.assign(best_w_.begin(), best_w_.size());
+        receiver.adapt(power_w.begin(), sinr.begin());
+    }
+
     // False if the numbers have left the range of floating point.
     bool visit() {
         constexpr double rounding_margin = 1 + 1e-12;

@@ -2,6 +2,8 @@
 // which give the reasons.
 #pragma once
 
+#include <utility>
+
 #include "alternate.hpp"
 
 namespace cellfree {
@@ -13,7 +15,7 @@ class Exact {
     void start(const Network& network, const Values& cap_w, Values& power_w) {
         constexpr int balancing_steps = 3;
         const Index users = network.users;
-        is_reusable_ = false;
+        is_reusable_ = is_precise_ = false;
         power_w.assign(cap_w.begin(), users);
         heard_.resize(network.aps);
         for (int step = 0; step < balancing_steps; ++step) {
@@ -48,6 +50,12 @@ class Exact {
         return true;
     }
 
+    // For when the rounding of F has lowered the min SINR. False if that cannot be the cause.
+    bool turn_to_double_precision() {
+        is_reusable_ = false;
+        return !std::exchange(is_precise_, true);
+    }
+
     static bool is_done(double /*min_sinr*/, double /*previous*/, double gap,
                         const Options& options) {
         return gap <= options.tolerance;
@@ -74,7 +82,7 @@ class Exact {
             is_reusable_ && spread(sinr) * spread_when_computed_ / 10 < options.tolerance;
         is_reusable_ = !reuses;
         if (!reuses) {
-            receiver.couple<float>(coupling_);
+            is_precise_ ? receiver.couple<double>(coupling_) : receiver.couple<float>(coupling_);
             spread_when_computed_ = spread(sinr);
             return;
         }
@@ -153,6 +161,7 @@ class Exact {
     Values bold_w_;
     Values heard_;
     bool is_reusable_ = false;
+    bool is_precise_ = false;
     double spread_when_computed_ = infinity;
 };
 
