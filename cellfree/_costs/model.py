@@ -9,6 +9,7 @@ from typing import NamedTuple
 # Seconds per floating-point operation in a large matrix product, and per value in other passes.
 PRODUCT_S, PASS_S = 3e-11, 1.5e-9
 CALL_S = 1e-6
+USUAL_GROUP = 10
 
 
 class Size(NamedTuple):
@@ -98,7 +99,7 @@ def _of_round(size: Size) -> Cost:
     aps, users, antennas, group = size[:4]
     links, network = aps * users, f"{aps:,} APs x {users:,} users"
     cost = Cost(links * (10 * PASS_S + 2 * users * PRODUCT_S), 56 * links, network)
-    overlap = f"{group:,} users on overlapping pilots"
+    overlap = f"{group:,} users on overlapping pilots" if group > USUAL_GROUP else network
     if size.combining == "mr" and not size.is_correlated:
         inner = min(group, size.serving)
         one = size.serving * group * (3 * PASS_S + 4 * inner * PRODUCT_S) + inner**3 * 3 * PRODUCT_S
