@@ -1,6 +1,7 @@
 """`cellfree run`: Snakemake, with its job details kept in a log."""
 
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -11,7 +12,8 @@ from typing import TextIO
 
 LOG = Path("logs/snakemake.log")
 STEPS = re.compile(r"(\d+) of (\d+) steps")
-WORTH_SHOWING = re.compile(r"WARNING|PROGRESS|Nothing to be done")
+PROGRESS = re.compile(r"PROGRESS: experiment ([^,]+).*: (.*)")
+WORTH_SHOWING = re.compile(r"WARNING|Nothing to be done")
 FAILURE = re.compile(r"ERROR|Error|Traceback|\w*Exception|\w+Error|usage:")
 SECONDS_BETWEEN_LINES = 10
 MOST_LINES_OF_FAILURE = 40
@@ -51,29 +53,38 @@ def run(arguments: Namespace) -> int:
 def _follow(lines: Iterable[str], log: TextIO) -> list[str]:
     """Show progress and warnings, and return the lines of the first failure."""
     failure: list[str] = []
-    is_terminal, is_failing, last_shown = sys.stderr.isatty(), False, time.monotonic()
-    clear = "\r" + " " * 40 + "\r" if is_terminal else ""
+    status, is_failing, jobs = _Status(), False, ""
     for line in lines:
         log.write(line)
         if steps := STEPS.match(line):
-            if (
-                is_terminal
-                or time.monotonic() - last_shown > SECONDS_BETWEEN_LINES
-                or steps[1] == steps[2]
-            ):
-                end = "\n" * (not is_terminal or steps[1] == steps[2])
-                print(
-                    f"{clear}{steps[1]} of {steps[2]} jobs done",
-                    end=end,
-                    file=sys.stderr,
-                    flush=True,
-                )
-                last_shown = time.monotonic()
+            jobs = f"{steps[1]} of {steps[2]} jobs done"
+            (status.say if steps[1] == steps[2] else status.update)(jobs)
+        elif progress := PROGRESS.match(line):
+            status.update("; ".join(filter(None, [jobs, f"{progress[1]}: {progress[2]}"])))
         elif WORTH_SHOWING.match(line):
-            print(clear + line.removeprefix("PROGRESS: "), end="", file=sys.stderr, flush=True)
+            status.say(line.rstrip())
         elif line.startswith(("RuleException", "[")) and failure:
             is_failing = False
         elif is_failing or (not failure and FAILURE.match(line)):
             is_failing = True
             failure.append(line.rstrip())
     return failure
+
+
+class _Status:
+    """One line that is rewritten on a terminal, and otherwise repeated now and then."""
+
+    def __init__(self) -> None:
+        self._width, self._last_shown = 0, time.monotonic()
+
+    def update(self, text: str) -> None:
+        if sys.stderr.isatty():
+            text = text[: shutil.get_terminal_size().columns - 1]
+            print(text.ljust(self._width), end="\r", file=sys.stderr, flush=True)
+            self._width = len(text)
+        elif time.monotonic() - self._last_shown > SECONDS_BETWEEN_LINES:
+            self.say(text)
+
+    def say(self, text: str) -> None:
+        print(text.ljust(self._width), file=sys.stderr, flush=True)
+        self._width, self._last_shown = 0, time.monotonic()
