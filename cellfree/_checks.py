@@ -90,9 +90,10 @@ def one_per_user(name: str, value: ArrayLike, users: int, *, or_zero: bool = Fal
     power = real_array(name, value)
     if power.shape not in ((), (users,)):
         raise ValueError(f"{name} must be one number or {users}, one per user; got {power.shape}")
-    power = np.broadcast_to(power, users).copy()
-    for user, entry in enumerate(power.tolist()):
-        positive_number(f"{name} of user {user}", entry, or_zero=or_zero)
+    power = power if power.shape else np.full(users, power)
+    if not (power.min() > 0 and power.max() < np.inf):
+        for user, entry in enumerate(power.tolist()):
+            positive_number(f"{name} of user {user}", entry, or_zero=or_zero)
     return power
 
 

@@ -36,7 +36,6 @@ def _choose(asked: str | None) -> Any:
     wanted = (asked or "").strip().lower()
     if wanted not in ("", "native", "numpy"):
         raise ValueError(f"{BACKEND} must be native or numpy, not {asked!r}")
-    _keep_freed_memory()
     module = None if wanted == "numpy" else _load()
     if wanted == "native" and module is None:
         raise ValueError(f"{BACKEND} is native, but the compiled core is not built")
@@ -70,11 +69,3 @@ def _load() -> Any:
         with suppress(ImportError):
             return importlib.import_module(f"cellfree._native.kernel_{name}")
     return baseline
-
-
-def _keep_freed_memory() -> None:
-    """Page faults would cost more than a solve, if glibc gave back each solve's arrays.
-
-    It keeps blocks up to the size of the largest that it has seen freed. This one is never touched.
-    """
-    bytes(2**24)

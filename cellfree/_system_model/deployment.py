@@ -70,7 +70,7 @@ class Deployment:
         sites = self._sites(rng)
         radio = Radio(self.shadowing_db, self.carrier_hz)
         gain_db = self._model.gain_db(sites, radio, rng)
-        return sites, np.exp(gain_db * (math.log(10) / 10))
+        return sites, np.exp(np.multiply(gain_db, math.log(10) / 10, out=gain_db), out=gain_db)
 
     def _sites(self, rng: np.random.Generator) -> Sites:
         # Given points are drawn too, so that giving them leaves all other draws as they are.

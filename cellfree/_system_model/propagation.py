@@ -43,9 +43,13 @@ def hata_loss_db(carrier_hz: float, ap_z_m: Floats | float, user_z_m: Floats | f
 
 def three_slope_db(distance_m: Floats, loss_at_1_km_db: Floats) -> Floats:
     """Path gain: flat to 10 m, then falling by 20 dB a decade to 50 m, and by 35 beyond."""
-    decades = np.log10(np.maximum(distance_m, NEAR_BREAKPOINT_M) / 1000)
-    far_decades = np.maximum(decades, math.log10(FAR_BREAKPOINT_M / 1000))
-    return -loss_at_1_km_db - 20 * decades - 15 * far_decades
+    decades = np.maximum(distance_m, NEAR_BREAKPOINT_M) / 1000
+    np.log10(decades, out=decades)
+    far_db = np.maximum(decades, math.log10(FAR_BREAKPOINT_M / 1000))
+    far_db *= -15  # in place, here and below: new arrays would cost as much as the arithmetic
+    decades *= -20
+    decades -= loss_at_1_km_db
+    return np.add(decades, far_db, out=far_db)
 
 
 def urban_micro_db(distance_m: Floats, height_m: Floats | float = URBAN_MICRO_HEIGHT_M) -> Floats:
@@ -66,12 +70,15 @@ def correlation_factor(distance_m: Floats, decorrelation_m: float) -> Floats:
 
 
 def _shadowed_three_slope(sites: Sites, radio: Radio, unit_normal: Floats) -> Floats:
-    distance_m = sites.distance_m()
-    shadowing_db = radio.shadowing_or(THREE_SLOPE_SHADOWING_DB) * unit_normal
-    path_db = three_slope_db(
-        distance_m, hata_loss_db(radio.carrier_hz, sites.ap_z_m, sites.user_z_m)
+    distance_m, loss_db = (
+        sites.distance_m(),
+        hata_loss_db(radio.carrier_hz, sites.ap_z_m, sites.user_z_m),
     )
-    return path_db + shadowing_db * (distance_m > FAR_BREAKPOINT_M)
+    gain_db = unit_normal
+    gain_db *= radio.shadowing_or(THREE_SLOPE_SHADOWING_DB)
+    gain_db[distance_m <= FAR_BREAKPOINT_M] = 0
+    gain_db += three_slope_db(distance_m, loss_db)
+    return gain_db
 
 
 def _three_slope(sites: Sites, radio: Radio, rng: np.random.Generator) -> Floats:

@@ -22,13 +22,14 @@ class Sites(NamedTuple):
     def distance_m(self, from_m: Floats | None = None) -> Floats:
         """(ap, user) distances along the ground, or those among the points `from_m`."""
         from_m, to_m = (self.ap_xy_m, self.user_xy_m) if from_m is None else (from_m, from_m)
-        squared = np.zeros((len(from_m), len(to_m)))
-        for axis in range(2):
-            offset = np.abs(np.subtract.outer(from_m[:, axis], to_m[:, axis]))
+        east, north = (np.subtract.outer(from_m[:, axis], to_m[:, axis]) for axis in range(2))
+        for offset in (east, north):
             if self.wrap_side_m:
+                np.abs(offset, out=offset)
                 np.minimum(offset, self.wrap_side_m - offset, out=offset)
-            squared += offset**2
-        return np.sqrt(squared)
+            offset *= offset
+        east += north
+        return np.sqrt(east, out=east)
 
     def angles(self) -> tuple[Floats, Floats]:
         """(ap, user) The azimuth of a user from the x axis, by the shortest way; the elevation."""
@@ -51,6 +52,7 @@ def checked_points(name: str, points: ArrayLike, count: int | None = None) -> Fl
             f"{name} must be {count or 'one or more'} rows of (x, y) or (x, y, height), or complex "
             f"numbers x + jy; its shape is {array.shape}"
         )
-    for row in np.flatnonzero(~np.isfinite(array).all(axis=1))[:1]:
+    if not np.isfinite(array).all():
+        row = np.isfinite(array).all(axis=1).argmin()
         raise ValueError(f"{name}: point {row} is {array[row].tolist()}")
     return np.array(array, dtype=np.float64)

@@ -1,8 +1,10 @@
 """From a config to the inputs, parameters and resources of every job."""
 
 import contextlib
+import gc
 import os
 import sys
+import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -249,6 +251,14 @@ def load_study(
 def job_command() -> str:
     """The start of a job's line, for any shell."""
     return f"{_tickets.quoted(sys.executable)} -P -m cellfree.pipeline"
+
+
+def end_promptly() -> None:
+    """For `onsuccess`. Snakemake would wait another second, for a timer that paces its jobs."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and "JobScheduler" in repr(thread.function):
+            thread.cancel()
+    gc.freeze()  # spares the exit a last walk over every object
 
 
 def _locate(path: Path, workflow: Any) -> tuple[Path, Places]:

@@ -95,6 +95,11 @@ def test_one_damaged_cell_is_always_refused(read, gain, header, labels, delimite
         read(as_text(rows, delimiter))
 
 
+def test_a_short_row_is_not_blamed_on_a_list_of_links(read):
+    with pytest.raises(ValueError, match=r"row 2.* column"):
+        read("0,1,2\n0,7e-4,\n0,0,0\n7e-4,0,0\n", header_row=True)
+
+
 @settings(max_examples=300)
 @given(st.text("01.,;e-\t \n\"'#aé", max_size=30))
 def test_any_text_gives_gains_or_a_value_error(read, text):

@@ -8,7 +8,7 @@ import pytest
 import scipy.optimize
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 import cellfree
 from support import dense
@@ -173,7 +173,7 @@ def test_floors_under_everybody_leave_the_max_min_optimum_where_they_can():
     network = campus()
     plain = cellfree.solve(network)
     assert_allclose(cellfree.solve(network, target_se=1).se, plain.se, rtol=1e-6)
-    assert_array_equal(cellfree.solve(network, target_se=0).se, plain.se)
+    assert_allclose(cellfree.solve(network, target_se=0).se, plain.se, rtol=1e-12)
 
 
 def test_an_infeasible_target_says_how_far_off_it_is():

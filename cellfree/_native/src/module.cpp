@@ -176,6 +176,7 @@ std::vector<std::string> supported_instructions() {
 void define(nb::module_& module) {
     const auto strict = [] { return nb::arg().noconvert(); };
     const auto optional = [] { return nb::arg().noconvert().none(); };
+    nb::set_leak_warnings(false);  // a job skips the last garbage collection, and that is no leak
     module.attr("LARGEST_GROUP") = largest_group;
     module.attr("SOURCE_DIGEST") = CELLFREE_SOURCE_DIGEST;
     module.def("supported_instructions", &supported_instructions);

@@ -18,6 +18,10 @@ def check_is_no_list(rows: list[Row]) -> None:
     width = len(rows[-1]) - rows[-1].margin
     if len(body) < 3 or not 3 <= width <= WIDEST_UNHEADED_LIST:
         return
+    if any(
+        row.numbers and len(row) != len(rows[-1]) for row in rows if row.number > body[0].number
+    ):
+        return  # it will be refused for that row, which is the likelier fault
     values = np.array([row.values for row in body])
     is_natural = np.isfinite(values) & (values >= 0) & (values == np.floor(values))
     has_measurements = (np.isfinite(values) & ~is_natural).any()
