@@ -73,8 +73,10 @@ def in_metres(*files: Positions | None) -> list[Floats | None]:
 
 
 def _by_heading(stored: Stored) -> Positions | None:
-    for axis, headings in stored.labels.items():
+    for axis, headings in sorted(stored.labels.items(), reverse=True):
         names = [coordinate_of(heading) for heading in headings]
+        if axis == 0 and not all(names):
+            continue  # these rows are sites, even if two are called North and East
         for pair in (("x", "y"), ("longitude", "latitude")):
             if set(pair) <= set(names):
                 wanted = [name for name in (*pair, "z") if name in names]

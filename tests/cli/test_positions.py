@@ -41,6 +41,14 @@ def test_every_form_gives_the_same_network(command, here, name):
     assert bool(told) == (name == "counted.csv")
 
 
+@pytest.mark.parametrize("header", [True, False])
+def test_sites_called_north_and_east_are_no_coordinates(command, header):
+    names = ["North", "East", *(f"mast {n}" for n in range(2, len(APS)))]
+    TABLE.set_axis(names).to_csv("aps.csv", header=header)
+    result, _ = command("--ap-positions aps.csv --user-positions users.npy")
+    assert_allclose(result["power_w"], EXPECTED, rtol=1e-6)
+
+
 def test_degrees_become_metres(here, command):
     # On WGS 84 at 48 degrees north, a degree is 111,190 m northwards and 74,625 m eastwards.
     for name, points in {"aps": APS, "users": USERS}.items():

@@ -93,7 +93,7 @@ class Row:
             self.texts.get(column, ""),
         )
         if not text:
-            return ValueError(f"{place} is empty; a blocked link is 0, or -inf in dB")
+            return ValueError(f"{place} is empty; in gains, a blocked link is 0, or -inf in dB")
         if COMPLEX.fullmatch(text):
             return ValueError(f"{place} is complex; power gains are wanted, such as abs(h)^2")
         return ValueError(f"{place} holds {text[:40]!r}, which is not a number")
