@@ -75,6 +75,11 @@ def canvas(style: Settings, has_math: bool = False) -> Iterator[Figure]:
 
 
 def save(figure: Figure, outputs: Sequence[PathLike]) -> None:
+    if engine := figure.get_layout_engine():  # once for all formats, which spares a draw for each
+        with mpl.rc_context(getattr(figure, "theme", None)):
+            engine.execute(figure)
+        with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+            figure.set_layout_engine(None)
     for output in outputs:
         with atomic(output) as partial:
             figure.savefig(partial, format=Path(output).suffix[1:].lower())

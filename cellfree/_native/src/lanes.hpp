@@ -84,8 +84,11 @@ class Buffer {
    public:
     void resize(Index size) {
         if (size > capacity_) {
-            data_.reset(static_cast<T*>(
-                ::operator new[](static_cast<std::size_t>(size) * sizeof(T), alignment)));
+            const std::size_t bytes = static_cast<std::size_t>(size) * sizeof(T);
+            std::size_t room = bytes + alignment - alignof(T);
+            block_.reset(::operator new(room));
+            void* start = block_.get();
+            data_ = static_cast<T*>(std::align(alignment, bytes, start, room));
             capacity_ = size;
         }
         size_ = size;
@@ -98,20 +101,26 @@ class Buffer {
         resize(size);
         std::copy(from, from + size, begin());
     }
-    T& operator[](Index at) { return data_.get()[at]; }
-    const T& operator[](Index at) const { return data_.get()[at]; }
-    T* begin() { return data_.get(); }
-    T* end() { return data_.get() + size_; }
-    [[nodiscard]] const T* begin() const { return data_.get(); }
-    [[nodiscard]] const T* end() const { return data_.get() + size_; }
+    T& operator[](Index at) { return data_[at]; }
+    const T& operator[](Index at) const { return data_[at]; }
+    T* begin() { return data_; }
+    T* end() { return data_ + size_; }
+    [[nodiscard]] const T* begin() const { return data_; }
+    [[nodiscard]] const T* end() const { return data_ + size_; }
     [[nodiscard]] Index size() const { return size_; }
 
    private:
-    static constexpr std::align_val_t alignment{64};
+    // Aligned by hand, as glibc does not reuse the blocks that it aligns, and a job would grow.
+#ifdef __SANITIZE_ADDRESS__
+    static constexpr std::size_t alignment = alignof(T);  // slack would hide an overrun
+#else
+    static constexpr std::size_t alignment = 64;
+#endif
     struct Release {
-        void operator()(T* data) const { ::operator delete[](data, alignment); }
+        void operator()(void* block) const { ::operator delete(block); }
     };
-    std::unique_ptr<T, Release> data_;
+    std::unique_ptr<void, Release> block_;
+    T* data_ = nullptr;
     Index size_ = 0;
     Index capacity_ = 0;
 };
