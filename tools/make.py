@@ -16,7 +16,12 @@ PIP = ("pip", "install", "--quiet")
 STEPS = {
     "libraries": (["requirements.txt"], (*PIP, "--compile", "--requirement", "requirements.txt")),
     "package": (
-        ["pyproject.toml", "cmake/CMakeLists.txt", "cellfree/_native/src/*"],
+        [
+            "pyproject.toml",
+            "cmake/CMakeLists.txt",
+            "cellfree/_version.py",
+            "cellfree/_native/src/*",
+        ],
         (*PIP, "--no-deps", "--no-build-isolation", "--editable", "."),
     ),
 }
@@ -37,6 +42,8 @@ def set_up() -> None:
             print(f"Installing the {name} in .venv", flush=True)
             run(*command)
             done.write_text(digest)
+            if name == "package":
+                run("cellfree", "--version")  # it says whether the core was built
     _import_plainly()
     run("compileall", "-q", "cellfree")  # without bytecode, every job starts slowly
 

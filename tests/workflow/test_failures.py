@@ -2,9 +2,12 @@ import os
 import signal
 import time
 
+import pytest
+
 from support.studies import Folder, assert_same_numbers
 
 
+@pytest.mark.skipif(os.name == "nt", reason="it kills a process group")
 def test_a_killed_run_resumes_and_keeps_its_finished_batches(tmp_path):
     study = Folder.create(tmp_path / "killed")
     study.experiment["realizations"] = 16

@@ -29,6 +29,7 @@ def mine(network, rng, scale=1.0):
 FINISH = {"aggregate": 1, "figure": 1}
 
 
+@pytest.mark.skipif(os.name == "nt", reason="it types the files in a Unix shell")
 def test_the_tutorial_as_printed(tmp_path):
     blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
     destinations, lines = iter(["mine.py", "config.yaml", "look.py"]), []

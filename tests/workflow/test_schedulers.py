@@ -7,6 +7,7 @@ import pytest
 
 from support.networks import ROOT
 
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="the profile is for Unix clusters")
 PROFILE = ROOT / "workflow/profiles/generic"
 RECORD = 'printf "%s\\n" "$@" >arguments; cat >job'
 
