@@ -81,6 +81,23 @@ def test_an_edit_runs_only_the_jobs_of_that_code(study):
     assert_allclose(powers(), first)
 
 
+def test_a_file_is_loaded_once_per_job_and_a_model_that_an_option_names_is_watched(study):
+    (study.path / "mine.py").write_text(
+        "from pathlib import Path\n"
+        "with open('loads.txt', 'a') as file:\n"
+        "    file.write('x')\n"
+        "def mine(network, model):\n"
+        "    return network.power_cap_w * float(Path(model).read_text())\n"
+    )
+    study.experiment["methods"].append("mine.py:mine")
+    study.config["solver"] = {"options": {"model": "model.txt"}}
+    for runs, share in enumerate((0.5, 0.25), start=1):
+        (study.path / "model.txt").write_text(str(share))
+        assert study.save().run() == {"optimize": 2, **FINISH}
+        assert_allclose(study.results().power_w.sel(algorithm="mine.py:mine"), 0.2 * share)
+        assert (study.path / "loads.txt").read_text() == "xx" * runs
+
+
 @pytest.mark.parametrize(
     ("body", "words"),
     [
