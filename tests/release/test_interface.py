@@ -1,4 +1,4 @@
-"""What release 0.1.0 promised to programs. Later releases may add to it, and take nothing away."""
+"""What each release promised to programs. Later ones may add to it, and take nothing away."""
 
 import csv
 import json
@@ -11,9 +11,13 @@ import cellfree
 from cellfree._cli.main import main
 from cellfree.pipeline.plan import load_study
 from support import interface
-from support.networks import RELEASE
+from support.releases import RELEASES, folder_of, recorded
 
-PINNED = json.loads((RELEASE / "interface.json").read_text())
+PINNED = {release: recorded(release, "interface") for release in RELEASES}
+
+
+def each(part):
+    return [(release, name) for release in RELEASES for name in PINNED[release][part]]
 
 
 def assert_accepts_the_same_calls(now, then):
@@ -24,38 +28,43 @@ def assert_accepts_the_same_calls(now, then):
     assert all(len(parameter) == 3 or parameter[1].startswith("VAR") for parameter in added)
 
 
-@pytest.mark.parametrize("name", PINNED["names"])
-def test_names_and_signatures(name):
-    now, then = interface.public_names()[name], PINNED["names"][name]
+@pytest.mark.parametrize(("release", "name"), each("names"))
+def test_names_and_signatures(release, name):
+    now, then = interface.public_names()[name], PINNED[release]["names"][name]
     assert_accepts_the_same_calls(now["parameters"], then["parameters"])
     for member, parameters in then["members"].items():
         assert_accepts_the_same_calls(now["members"][member] or [], parameters or [])
 
 
-@pytest.mark.parametrize("command", PINNED["flags"])
-def test_flags(command):
-    assert PINNED["flags"][command].items() <= interface.flags()[command].items()
+@pytest.mark.parametrize(("release", "command"), each("flags"))
+def test_flags(release, command):
+    assert PINNED[release]["flags"][command].items() <= interface.flags()[command].items()
 
 
-def test_json_keys_and_output_columns(tmp_path, capsys):
-    gains, output = RELEASE / "study/gains.csv", tmp_path / "out.csv"
+@pytest.mark.parametrize("release", RELEASES)
+def test_json_keys_and_output_columns(release, tmp_path, capsys):
+    gains, output = folder_of(release) / "study/gains.csv", tmp_path / "out.csv"
     assert main(["solve", str(gains), "--json", "--simulate", "100", "-o", str(output)]) == 0
     printed = json.loads(capsys.readouterr().out)
-    assert set(PINNED["json_keys"]) <= set(printed)
-    assert set(PINNED["about_keys"]) <= set(printed["about"])
-    assert next(csv.reader(output.read_text().splitlines())) == PINNED["output_columns"]
+    assert set(PINNED[release]["json_keys"]) <= set(printed)
+    assert set(PINNED[release]["about_keys"]) <= set(printed["about"])
+    assert next(csv.reader(output.read_text().splitlines())) == PINNED[release]["output_columns"]
 
 
-def test_config_keys_keep_their_defaults(tmp_path, monkeypatch):
+@pytest.mark.parametrize("release", RELEASES)
+def test_config_keys_keep_their_defaults(release, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     scenario = {"aps": 4, "users": 2}
     bare = {"experiments": {"every-key": {"figure": "sweep", "scenarios": [scenario]}}}
-    written_out, left_out = load_study(RELEASE / "every-key.yaml", {}), load_study("none", bare)
+    written_out = load_study(folder_of(release) / "every-key.yaml", {})
+    left_out = load_study("none", bare)
     assert written_out.aggregate("every-key") == left_out.aggregate("every-key")
     assert written_out.figure("every-key") == left_out.figure("every-key")
 
 
-@pytest.mark.parametrize("case", json.loads((RELEASE / "streams.json").read_text()))
+@pytest.mark.parametrize(
+    "case", [case for release in RELEASES for case in recorded(release, "streams")]
+)
 def test_a_seed_keeps_its_gains_and_pilots(case):
     """NumPy does not promise its streams. If this fails after an upgrade, restore the old draws."""
     network = cellfree.random_network(**case["arguments"])

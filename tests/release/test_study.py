@@ -1,4 +1,4 @@
-"""A study folder of release 0.1.0, with its own Snakefile and rules."""
+"""A study folder of each release, with its own Snakefile and rules."""
 
 import csv
 import json
@@ -8,26 +8,22 @@ import pytest
 import xarray as xr
 
 import cellfree
-from support.networks import RELEASE
+from support.releases import RELEASES, folder_of, recorded
 from support.studies import Folder
 
-PINNED = json.loads((RELEASE / "interface.json").read_text())
 
+@pytest.mark.parametrize("release", RELEASES)
+def test_it_runs_to_the_same_files_and_numbers(release, tmp_path):
+    study, pinned = Folder(tmp_path / "a study"), recorded(release, "interface")
+    shutil.copytree(folder_of(release) / "study", study.path)
+    study.run("all", "extras")
 
-@pytest.fixture(scope="module")
-def study(tmp_path_factory):
-    folder = Folder(tmp_path_factory.mktemp("released") / "a study")
-    shutil.copytree(RELEASE / "study", folder.path)
-    folder.run("all", "extras")
-    return folder
+    assert [name for name in pinned["files"] if not (study.path / name).is_file()] == []
+    for name, columns in pinned["summary_columns"].items():
+        header = next(csv.reader((study.path / f"results/{name}.csv").read_text().splitlines()))
+        assert header[: len(columns)] == columns
 
-
-def test_it_runs_to_the_same_files_and_numbers(study):
-    assert [name for name in PINNED["files"] if not (study.path / name).is_file()] == []
-    header = next(csv.reader((study.path / "results/drawn.csv").read_text().splitlines()))
-    assert header[: len(PINNED["summary_columns"])] == PINNED["summary_columns"]
-
-    for path in RELEASE.glob("results/*.nc"):
+    for path in folder_of(release).glob("results/*.nc"):
         then, now = cellfree.open_results(path), study.results(path.stem)
         # A bound may become tighter, as long as it stays one.
         bounds = {"sinr_upper_bound", "se_upper_bound", "gap"}

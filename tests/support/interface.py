@@ -8,6 +8,8 @@ import cellfree
 from cellfree._cli.arguments import build_parser
 from cellfree.pipeline import plan
 
+USED_BY_SNAKEFILES = ("Job", "Study", "end_promptly", "job_command", "load_study")
+
 
 def parameters(function):
     """[name, kind, default] of each parameter. A required one has no default."""
@@ -35,7 +37,7 @@ def describe(thing):
 
 def public_names():
     things = {name: getattr(cellfree, name) for name in cellfree.__all__}
-    things |= {f"plan.{name}": getattr(plan, name) for name in ("Job", "Study", "load_study")}
+    things |= {f"plan.{name}": getattr(plan, name) for name in USED_BY_SNAKEFILES}
     return {name: describe(thing) for name, thing in things.items()}
 
 

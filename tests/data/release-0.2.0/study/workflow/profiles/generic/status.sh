@@ -1,0 +1,46 @@
+#!/usr/bin/env bash
+# Usage: status.sh ID. Prints running, success or failed.
+id=$1
+
+# A job is gone only if the scheduler says so. If it cannot be reached or does not know,
+# the job may well be running, and calling it failed would submit it a second time.
+is_gone() {
+    local reply
+    case $CELLFREE_SCHEDULER in
+    pbs | torque)
+        reply=$(qstat -f "$id" 2>&1)
+        grep -qiE 'Unknown Job Id|Job has finished|job_state = [CF]' <<<"$reply"
+        ;;
+    sge)
+        reply=$(qstat -j "$id" 2>&1)
+        grep -qi 'do not exist' <<<"$reply" && return
+        # A job in an error state, such as Eqw, would stay in the queue for ever.
+        qstat 2>/dev/null | awk -v id="$id" '$1 == id && $5 ~ /E/ {found = 1} END {exit !found}' || return
+        grep -i 'error reason' <<<"$reply" >>"logs/cluster/$id.log"
+        qdel "$id" &>/dev/null
+        ;;
+    lsf)
+        reply=$(bjobs -noheader -o stat "$id" 2>&1)
+        grep -qE '^ *(DONE|EXIT) *$|is not found' <<<"$reply"
+        ;;
+    slurm)
+        if reply=$(squeue --noheader --jobs "$id" 2>&1); then
+            [[ -z $reply ]]
+        else
+            grep -q 'Invalid job id' <<<"$reply"
+        fi
+        ;;
+    esac
+}
+
+outcome() { grep -sE '^(success|failed)$' "logs/cluster/$id.status"; }
+
+if outcome; then
+    exit
+elif is_gone; then
+    # With no outcome it was killed. The pause lets a shared disk catch up.
+    sleep "${CELLFREE_DISK_LATENCY_S:-10}"
+    outcome || echo failed
+else
+    echo running
+fi
