@@ -34,7 +34,7 @@ def bound_in_words(values: Mapping[str, Any]) -> dict[str, str]:
     """What is proven, and what was sampled."""
     words = {"bound": "proven"}
     if np.isinf(values["sinr_upper_bound"][values["feasible"]]).any():
-        words["bound"] = "none is proven for this receiver, so the optimum may be higher"
+        words["bound"] = "none is proven for this scheme, so this is no proven optimum"
     elif values["bound_is_sampled"].any():
         words["bound"] = "proven for the sampled fading blocks only"
     if (error := values["min_se_error"].max()) > 0:

@@ -1,7 +1,6 @@
 """A scenario's way from gains to networks and solutions."""
 
 import time
-import warnings
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -16,7 +15,7 @@ from cellfree._problem.source import Source
 from cellfree._read.companions import Companion, companion_files, each_realization, open_companions
 from cellfree._settings.declared import DEFAULT, names, pick
 from cellfree._settings.setting import Group, Settings
-from cellfree._simulator.simulation import simulate
+from cellfree._simulator.simulation import run_simulation
 from cellfree._solvers.attempt import attempt
 from cellfree._solvers.power import control_for
 from cellfree._solvers.solution import InfeasibleError, Solution
@@ -24,7 +23,7 @@ from cellfree._system_model.network import Network
 from cellfree._system_model.noise import noise_of
 from cellfree._system_model.rules import network_by_rules
 from cellfree._system_model.sites import Sites
-from cellfree._warnings import CostWarning
+from cellfree._system_model.streams import Purpose, stream
 
 
 class Outcome(NamedTuple):
@@ -97,13 +96,11 @@ class Problem:
             solution = attempted.solution()
         except InfeasibleError as error:
             solution, factor = error.solution, error.factor
-        record = solution_record(network, solution) | {"target_factor": factor}
+        record = solution_record(network, solution, self.settings["priority"])
+        record["target_factor"] = factor
         if blocks := self.settings["simulated_blocks"]:
-            stream = {"seed": self.settings["seed"], "realization": drop.realization}
-            with warnings.catch_warnings(action="ignore", category=CostWarning):  # said before
-                simulation = simulate(
-                    network, solution.power_w, solution.weights, blocks=blocks, **stream
-                )
+            rng = stream(Purpose.FADING, self.settings["seed"], drop.realization, drop.gain.shape)
+            simulation = run_simulation(network, solution.power_w, solution.weights, blocks, rng)
             record |= simulation_record(simulation)
         return Outcome(network, solution, seconds, record)
 

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cellfree._arrays import Complexes
 from cellfree._simulator.simulation import Simulation
@@ -13,14 +14,17 @@ from cellfree._system_model.network import Network
 Record = dict[str, Any]
 
 
-def solution_record(network: Network, solution: Solution) -> Record:
+def solution_record(network: Network, solution: Solution, priority: ArrayLike | None) -> Record:
+    # With priorities the bound is on the lowest SINR over priority. The SINR of the user who has
+    # that ratio, and so the min SINR, is at most the bound times the highest priority.
+    min_sinr_bound = solution.sinr_upper_bound * (1 if priority is None else np.max(priority))
     return {
         "se": solution.se,
         "sinr": solution.sinr,
         "power_w": solution.power_w,
         "min_se": solution.min_se,
         "sinr_upper_bound": solution.sinr_upper_bound,
-        "se_upper_bound": network.spectral_efficiency(solution.sinr_upper_bound),
+        "se_upper_bound": network.spectral_efficiency(min_sinr_bound),
         "converged": solution.converged,
         "rounds": len(solution.history) - 1,
         "gap": solution.gap,

@@ -7,7 +7,7 @@ import numpy as np
 from cellfree._arrays import Complexes, Floats
 from cellfree._receivers.coupling import Coupling
 from cellfree._receivers.interface import Receiver
-from cellfree._receivers.sample import Sample, Whitened
+from cellfree._receivers.sample import Sample, Spread, Whitened
 from cellfree._receivers.weights import equal_weights
 from cellfree._system_model.network import Network
 
@@ -42,18 +42,22 @@ class CentralizedMmse(Receiver):
         whitened, count, blocks = Whitened(self._sample, power_w), len(power_w), self._sample.blocks
         squares, outer = np.zeros((count, count)), np.zeros(1, complex)
         self._own_by_part, block = np.zeros((min(PARTS, blocks), count)), 0
+        own = Spread()
         for estimates in whitened.estimates():
             aps, chunk, antennas, _ = estimates.shape
             h = estimates.swapaxes(0, 1).reshape(chunk, -1, count)
             v = self._combiners(h, power_w)
             gains = v.conj().mT @ h
             squares += (gains.real**2 + gains.imag**2).sum(axis=0)
+            own.add(gains.diagonal(axis1=1, axis2=2))
             parts = np.arange(block, block := block + chunk) % PARTS
             np.add.at(self._own_by_part, parts, gains.diagonal(axis1=1, axis2=2).real)
             outer = outer + whitened.outer_sums(v.reshape(chunk, aps, antennas, -1).swapaxes(0, 1))
         errors, noise = whitened.shares(outer / blocks)
         signal = (self._own_by_part.sum(axis=0) / blocks) ** 2
-        interference = (squares / blocks - np.diag(signal) + errors).clip(min=0)
+        interference = squares / blocks
+        np.fill_diagonal(interference, own.variance)
+        interference = (interference + errors).clip(min=0)
         self._coupling = Coupling(interference / signal[:, None], noise / signal)
         return self._coupling.sinr(power_w)
 

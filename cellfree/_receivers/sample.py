@@ -54,6 +54,35 @@ class Sample:
             yield parts.view(np.complex128)[:, :, self._pilot]
 
 
+class Spread:
+    """A running mean and variance over blocks.
+
+    At a high SINR a gain hardly varies, and E|g|^2 - |E g|^2 would be all rounding error. So the
+    sums are taken of its distance from the first block.
+    """
+
+    def __init__(self) -> None:
+        self._blocks = 0
+
+    def add(self, values: Complexes) -> None:
+        """The first axis is that of the blocks."""
+        if not self._blocks:
+            self._first = values[0].copy()
+            self._sum, self._squares = np.zeros_like(self._first), np.zeros(self._first.shape)
+        offsets = values - self._first
+        self._sum += offsets.sum(axis=0)
+        self._squares += (offsets.real**2 + offsets.imag**2).sum(axis=0)
+        self._blocks += len(values)
+
+    @property
+    def mean(self) -> Complexes:
+        return self._first + self._sum / self._blocks
+
+    @property
+    def variance(self) -> Floats:
+        return (self._squares / self._blocks - np.abs(self._sum / self._blocks) ** 2).clip(min=0)
+
+
 class Whitened:
     """A sample at given powers, in coordinates where each AP's errors and noise are white."""
 

@@ -14,7 +14,7 @@ from cellfree._costs.verdict import announce
 from cellfree._limits import MIN_BLOCKS
 from cellfree._receivers.choice import make_receiver
 from cellfree._simulator.link import Link
-from cellfree._system_model.network import Network
+from cellfree._system_model.network import Network, checked_network
 from cellfree._system_model.streams import Purpose, stream
 
 
@@ -69,14 +69,27 @@ def simulate(
     seed, realization : int
         Together they fix the random draws.
     """
-    receiver = make_receiver(network, weights)
+    checked_network(network)
     power_w = one_per_user("power_w", power_w, network.users, or_zero=True)
     blocks = whole_number("blocks", blocks, MIN_BLOCKS)
     if positive_number("confidence", confidence) >= 1:
         raise ValueError(f"confidence must be below 1, not {confidence!r}")
     announce(of_simulation(size_of(network), blocks))
-    receiver.adapt(power_w)
     rng = stream(Purpose.FADING, seed, realization, network.gain.shape)
+    return run_simulation(network, power_w, weights, blocks, rng, confidence)
+
+
+def run_simulation(
+    network: Network,
+    power_w: Floats,
+    weights: ArrayLike | None,
+    blocks: int,
+    rng: np.random.Generator,
+    confidence: float = 0.95,
+) -> Simulation:
+    """`simulate` for checked arguments, whose cost has been announced."""
+    receiver = make_receiver(network, weights)
+    receiver.adapt(power_w)
     link = Link(network, power_w, receiver.weights(), rng)
 
     total, products = np.zeros((5, network.users)), np.zeros((5, 5, network.users))

@@ -43,6 +43,14 @@ class Alternation:
                 return
         raise out_of_rounds(control.options)
 
+    def challenge(self, rivals_w: list[Floats]) -> None:
+        """Visit other powers, and keep them if they are better. They do not count as rounds."""
+        history = self.min_sinr_history.copy()
+        for power_w in rivals_w:
+            self._visit(power_w)
+        self.return_to_best()
+        self.min_sinr_history = [*history[:-1], smallest(self.sinr)]
+
     def keep_latest(self) -> None:
         self.best_value, self._best_power_w = self._value, self.power_w
 

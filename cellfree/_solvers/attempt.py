@@ -18,6 +18,8 @@ from cellfree._solvers.alternate import Alternation, out_of_rounds
 from cellfree._solvers.objectives import MaxMin
 from cellfree._solvers.power import METHODS, control_for
 from cellfree._solvers.power.exact import Exact
+from cellfree._solvers.power.fractional import Fractional
+from cellfree._solvers.power.full_power import FullPower
 from cellfree._solvers.power.own import OwnMethod
 from cellfree._solvers.power.step import StepFailedError
 from cellfree._solvers.power.targets import UnreachableError
@@ -79,6 +81,11 @@ class _LoopAttempt:
         except UnreachableError as failure:
             self._failure = failure
             loop.keep_latest()
+        if loop.control.is_certified and self._reference.bound_kind == "none":
+            # Without the best receiver, equal SINRs need not be the optimum.
+            loop.challenge([rule(network, DEFAULT).start() for rule in (Fractional, FullPower)])
+            if loop.best_value > -np.inf and isinstance(self._failure, UnreachableError):
+                self._failure = None
         loop.return_to_best()
         self._weights = loop.receiver.weights()
 

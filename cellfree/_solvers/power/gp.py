@@ -1,11 +1,11 @@
 """The paper's baseline: the power step as a geometric program."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
 from cellfree._arrays import Booleans, Floats
+from cellfree._convex import solve_quietly
 from cellfree._receivers.coupling import Coupling
 from cellfree._settings.declared import DEFAULT
 from cellfree._settings.setting import Settings
@@ -79,7 +79,7 @@ class GeometricProgram(PowerControl):
             self._program = _Program(coefficients > 0)
         required_sinr = coupling.sinr(power_w).min() * (1 - ALLOWED_LOSS)
         for settings in ATTEMPTS.get(self._solver, [{}]):
-            theta = self._program.solve(coefficients, solver=self._solver, **settings)
+            theta = self._program.solve(coefficients, self._solver, settings)
             if theta is not None:
                 solved_w = self.at_cap(self.cap_w * np.exp(theta))
                 if coupling.sinr(solved_w).min() >= required_sinr:
@@ -107,15 +107,8 @@ class _Program:
             {"canon_backend": "COO"} if is_small else {"ignore_dpp": True}
         )
 
-    def solve(self, coefficients: Floats, **settings: Any) -> Floats | None:
+    def solve(self, coefficients: Floats, solver: str, settings: dict[str, Any]) -> Floats | None:
         """Theta, or None if the solver fails."""
-        from cvxpy import SolverError
-
         self._log_coefficients.value = np.log(coefficients[self.terms])
-        try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Solution may be inaccurate")
-                self._problem.solve(warm_start=False, **self._compilation, **settings)
-        except SolverError:
-            return None
-        return self._theta.value
+        is_solved = solve_quietly(self._problem, solver, settings, **self._compilation)
+        return self._theta.value if is_solved else None
