@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from cellfree._read.arrays import Array
+from cellfree._read.arrays import Array, Shape
 
 Labels = tuple[str, ...] | None
 
@@ -49,6 +49,8 @@ class Stored:
     """If the marks for APs and users are only a hint, what they are."""
     realization_axis: int | None = 0
     """Where the format's users usually keep the realizations of three axes, if anywhere."""
+    cell_shape: Shape = ()
+    """Of the MATLAB cell array that was stacked along the first axis, first index fastest."""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     row_numbers: Sequence[int] | None = None

@@ -92,8 +92,9 @@ def _listed(contents: Contents, names: Iterable[str] | None = None) -> str:
             return item
         return _size(item) + {0: ", a number", 1: ", a vector"}.get(_long_axes(item), "")
 
-    entries = [
-        f"{name} ({described(contents[name])})" for name in (contents if names is None else names)
-    ]
-    more = f" and {len(entries) - MOST_LISTED} more" * (len(entries) > MOST_LISTED)
-    return ", ".join(entries[:MOST_LISTED]) + more or "nothing"
+    # The members of structs and cells come last, so that they hide no variable.
+    names = sorted(contents if names is None else names, key=lambda name: bool(NESTED.search(name)))
+    listed = ", ".join(f"{name} ({described(contents[name])})" for name in names[:MOST_LISTED])
+    if len(names) > MOST_LISTED:
+        return f"{listed} and {len(names) - MOST_LISTED} more"
+    return listed or "nothing"

@@ -10,7 +10,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
 from cellfree._read.arrays import Array
+from cellfree._read.choice import read_stored
 from cellfree._read.formats import matlab_v5
+from cellfree._read.formats.matlab_tree import Cells
+from cellfree._read.stored import Request
 from support.networks import DATA
 
 GAIN = np.arange(1, 7).reshape(2, 3).T * 1e-11
@@ -30,8 +33,8 @@ def assert_same(node, value):
     elif isinstance(node, dict):
         for field, member in node.items():
             assert_same(member, value[field])
-    elif isinstance(node, list):
-        for cell, entry in zip(node, value.ravel("F"), strict=True):
+    elif isinstance(node, Cells):
+        for cell, entry in zip(node.items, value.ravel("F"), strict=True):
             assert_same(cell, entry)
     else:
         assert value.dtype.kind not in "biufc" or not value.size
@@ -73,11 +76,30 @@ def workspace(request, tmp_path):
 
 @pytest.mark.parametrize(
     ("variable", "factors"),
-    [("net.radio.gain", 1), ("mixed{1}", 1), ("setups.beta", [1, 2]), ("cells", [1, 3, 2, 4])],
+    [
+        ("net.radio.gain", 1),
+        ("mixed{1}", 1),
+        ("setups.beta", [1, 2]),
+        ("cells", [1, 3, 2, 4]),
+        ("cells{2}", 3),
+    ],
 )
 def test_structs_and_cells(workspace, variable, factors):
     gain = cellfree.read_gains(workspace, variable=variable).gain
     assert_allclose(gain, np.multiply.outer(factors, GAIN), rtol=1e-15)
+
+
+@pytest.mark.parametrize("save", [scipy.io.savemat, hdf5storage.savemat])
+def test_complex_cells_are_stacked_and_keep_the_shape_of_their_array(here, save):
+    matrices = np.arange(24).reshape(3, 2, 2, 2) * (1 + 2j)
+    matrices[0, 0, 0, 0] = np.nan
+    cells = np.empty((3, 2), object)
+    for link in np.ndindex(3, 2):
+        cells[link] = matrices[link]
+    save("r.mat", {"R": cells})
+    stored = read_stored(here / "r.mat", Request())
+    assert (stored.cell_shape, stored.array.kind) == ((3, 2), "c")
+    assert_array_equal(stored.array.whole(), matrices.swapaxes(0, 1).reshape(6, 2, 2))
 
 
 def test_an_error_lists_everything_and_why_it_was_passed_over(workspace):

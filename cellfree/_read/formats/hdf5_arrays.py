@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 from cellfree._read.arrays import Array, Opener, index_of
 
+# HDF5 has long had no complex type, so each program names the two parts in its own way.
+COMPLEX_FIELDS = (["real", "imag"], ["re", "im"], ["r", "i"], ["real", "imaginary"])
+
 
 def array_of(dataset: h5py.Dataset, opener: Opener) -> Array:
     name = dataset.name
@@ -20,8 +23,13 @@ def array_of(dataset: h5py.Dataset, opener: Opener) -> Array:
 
 
 def kind_of(dtype: np.dtype[Any]) -> str:
-    return "c" if dtype.names == ("real", "imag") else dtype.kind
+    fields = [name.lower() for name in dtype.names or ()]
+    return "c" if fields in COMPLEX_FIELDS else dtype.kind
 
 
 def joined(values: NDArray[Any]) -> NDArray[Any]:
-    return values["real"] + 1j * values["imag"] if values.dtype.names else values
+    """Pairs of a real and an imaginary part become complex numbers."""
+    if not values.dtype.names:
+        return values
+    real, imaginary = values.dtype.names
+    return values[real] + 1j * values[imaginary]

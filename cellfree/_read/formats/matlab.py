@@ -28,11 +28,12 @@ def read(path: Path, request: Request) -> Stored:
         return text.read(path, request)
     else:
         variables = _version_4(path)
-    contents, stacks = flatten(variables)
+    contents, cell_shapes = flatten(variables, request.variable or "")
     name, array, warnings = pick_variable(contents, request)
     return Stored(
         array,
-        roles={0: "realization"} if name in stacks else {},
+        roles={0: "realization"} if name in cell_shapes else {},
+        cell_shape=cell_shapes.get(name, ()),
         realization_axis=2,
         notes=(f"variable {name}",),
         warnings=warnings,

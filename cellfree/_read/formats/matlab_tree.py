@@ -1,54 +1,69 @@
 """The arrays inside MATLAB's structs and cells, under the names that MATLAB gives them."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cellfree._read.arrays import Array, Opener, Shape, index_of, stacked
 
-# A struct is a dictionary; a cell or struct array is a list; anything else is words for it.
-Node = Array | str | dict[str, "Node"] | list["Node"]
-MOST_CELLS_BY_NAME = 20
 MAX_DEPTH = 16
 
 
-def flatten(variables: Mapping[str, Node]) -> tuple[dict[str, Array | str], set[str]]:
-    """Everything by name, and the names of those that are stacks of cells or structs."""
+class Cells(NamedTuple):
+    """A cell array or a struct array."""
+
+    items: list["Node"]
+    """In MATLAB's order, with the first index varying fastest."""
+    shape: Shape
+
+
+# A struct is a dictionary, and what holds no numbers is described in words.
+Node = Array | Cells | dict[str, "Node"] | str
+
+
+def flatten(
+    variables: Mapping[str, Node], asked: str
+) -> tuple[dict[str, Array | str], dict[str, Shape]]:
+    """Everything by name, and for each stack of equal cells the shape of its cell array.
+
+    The single cells of such a stack are left out, except the one that is `asked` for.
+    """
     contents: dict[str, Array | str] = {}
-    stacks: set[str] = set()
+    cell_shapes: dict[str, Shape] = {}
 
     def add(name: str, node: Node) -> None:
         if isinstance(node, Array | str):
             contents[name] = node
-        elif not node:
-            contents[name] = "empty"
         elif isinstance(node, dict):
             for field, member in node.items():
                 add(f"{name}.{field}", member)
-        elif len(node) == 1:
-            add(name, node[0])
+        elif not node.items:
+            contents[name] = "empty"
+        elif len(node.items) == 1:
+            add(name, node.items[0])
         else:
-            add_cells(name, node)
+            add_cells(name, node.items, node.shape)
 
-    def add_cells(name: str, cells: list[Any]) -> None:
-        first = cells[0]
+    def add_cells(name: str, cells: list[Any], shape: Shape) -> None:
+        first, are_alike = cells[0], True
         if all(isinstance(cell, dict) and cell.keys() == first.keys() for cell in cells):
-            add(name, {field: [cell[field] for cell in cells] for field in first})
+            add(name, {field: Cells([cell[field] for cell in cells], shape) for field in first})
         elif all(isinstance(cell, Array) and cell.shape == first.shape for cell in cells):
-            contents[name] = stacked(cells)
-            stacks.add(name)
+            contents[name], cell_shapes[name] = stacked(cells), shape
         elif all(isinstance(cell, str) for cell in cells):
             contents[name] = f"cells of {first}"
         else:
-            contents[name] = f"{len(cells)} cells that differ in size or type"
-            for index, cell in enumerate(cells[:MOST_CELLS_BY_NAME], start=1):
-                add(f"{name}{{{index}}}", cell)
+            contents[name], are_alike = f"{len(cells)} cells that differ in size or type", False
+        for index, cell in enumerate(cells, start=1):
+            cell_name = f"{name}{{{index}}}"
+            if not are_alike or asked.startswith(cell_name):
+                add(cell_name, cell)
 
     for name, node in variables.items():
         add(name, node)
-    return contents, stacks
+    return contents, cell_shapes
 
 
 def sparse(

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from cellfree._read.arrays import Array, Opener, Shape, reversed_axes, streamed
 from cellfree._read.formats.inflate import Inflating
-from cellfree._read.formats.matlab_tree import MAX_DEPTH, Node, sparse
+from cellfree._read.formats.matlab_tree import MAX_DEPTH, Cells, Node, sparse
 
 HEADER_BYTES = 128
 COMPRESSED = 15
@@ -84,17 +84,18 @@ class _Walker:
     def _content(self, flags: int, shape: Shape, depth: int) -> Node:
         kind, count = flags & 0xFF, math.prod(shape)
         if kind == CELL:
-            return [self.matrix(depth + 1)[1] for _ in range(count)]
+            return Cells([self.matrix(depth + 1)[1] for _ in range(count)], shape)
         if kind == STRUCT:
             (width,) = struct.unpack(f"{self._order}i", self._bytes())
             names = self._bytes().decode("latin-1")
             fields = [
                 names[at : at + width].partition("\0")[0] for at in range(0, len(names), width or 1)
             ]
-            return [
+            structs: list[Node] = [
                 {field: self.matrix(depth + 1)[1] for field in fields}
                 for _ in range(count if fields else 0)
             ]
+            return Cells(structs, shape)
         letter = "b" if flags & IS_LOGICAL else "c" if flags & IS_COMPLEX else "f"
         if kind == SPARSE:
             parts = [self._values(None), self._values(None), self._numbers(None, letter)]

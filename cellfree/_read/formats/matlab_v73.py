@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cellfree._read.arrays import Opener, reversed_axes
 from cellfree._read.formats.hdf5_arrays import array_of, joined, kind_of
-from cellfree._read.formats.matlab_tree import MAX_DEPTH, Node, sparse
+from cellfree._read.formats.matlab_tree import MAX_DEPTH, Cells, Node, sparse
 
 INTEGER_CLASSES = {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)}
 NUMERIC_CLASSES = {"double", "single", "logical", *INTEGER_CLASSES}
@@ -36,7 +36,8 @@ def _node(item: Any, opener: Opener, depth: int) -> Node:
     if depth >= MAX_DEPTH:
         return "nested too deeply"
     if not is_group and h5py.check_ref_dtype(item.dtype):
-        return [_node(item.file[cell], opener, depth + 1) for cell in item[()].ravel()]
+        cells = [_node(item.file[cell], opener, depth + 1) for cell in item[()].ravel()]
+        return Cells(cells, item.shape[::-1])
     if is_group and kind == "struct":
         return {name: _node(field, opener, depth + 1) for name, field in item.items()}
     if kind not in NUMERIC_CLASSES:

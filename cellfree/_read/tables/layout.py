@@ -14,7 +14,7 @@ import numpy as np
 
 from cellfree._arrays import Floats
 from cellfree._read.stored import Request
-from cellfree._read.tables.rows import COMPLEX, Row
+from cellfree._read.tables.rows import COMPLEX, NAN, Row
 
 INDEX_HEADING = re.compile(
     r"|#|unnamed: 0|(ap|access.?point|user|ue|site|row)?s?[ _.-]?(id|index|idx|no\.?|name|label)?"
@@ -191,8 +191,8 @@ class LayoutFinder:
 
     def _check_body(self, body: list[Row], first: int) -> None:
         for row in body:
-            for column in row.texts:
-                if first <= column < self._right:
+            for column, text in row.texts.items():
+                if first <= column < self._right and not NAN.fullmatch(text):
                     may_be_header = row is self._rows[0] and row.words > 1
                     advice = "; if it is a header, pass --header-row" if may_be_header else ""
                     raise ValueError(f"{row.complaint(column)}{advice}")

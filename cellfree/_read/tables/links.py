@@ -12,7 +12,7 @@ from cellfree._read.arrays import in_memory
 from cellfree._read.axes import ROLES
 from cellfree._read.stored import Request, Stored
 from cellfree._read.tables.layout import INDEX_HEADING
-from cellfree._read.tables.rows import Row, parse_number
+from cellfree._read.tables.rows import NAN, Row, parse_number
 from cellfree._read.vocabulary import GAIN_NAME, REMARK, coordinate_of, role_of_name
 
 Cells = Iterable[tuple[int, Sequence[str]]]
@@ -129,7 +129,8 @@ def _identifier(cells: list[str], number: int, column: int) -> str:
 
 
 def _value(cells: list[str], number: int, column: int, request: Request) -> float:
-    if np.isnan(value := parse_number(cells[column], request)):
+    value = parse_number(cells[column], request)
+    if np.isnan(value) and not NAN.fullmatch(cells[column]):
         raise ValueError(
             f"row {number}, column {column + 1} holds {cells[column][:40]!r}, which is not a "
             "number; leave a blocked link out"

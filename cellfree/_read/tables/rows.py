@@ -18,6 +18,8 @@ COMPLEX = re.compile(rf"\(?[-+]?{_DIGITS} ?[-+] ?-?{_DIGITS}[ij]\)?", re.I)
 MISSING = re.compile(
     r"|[-+]?nan|n/?a|null|none|missing|[-?.]+|[*#]{2,}|#n/?[adv]|#\S+[!?]|err(or)?(:\d+)?", re.I
 )
+# Unlike an empty cell, NaN is a value. Whoever asked for the table decides what it means.
+NAN = re.compile(r"[-+]?nan", re.I)
 TYPOGRAPHY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{INFINITY}": "inf"})
 # Only rows this near the top can be a header, so only they keep all of their text.
 HEADER_ROWS = 100
