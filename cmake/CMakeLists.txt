@@ -11,11 +11,13 @@ find_package(nanobind CONFIG REQUIRED)
 cmake_path(SET home NORMALIZE "${CMAKE_SOURCE_DIR}/../cellfree/_native")
 
 # The package compares this with its sources, so that a stale build is never run.
-file(GLOB sources CONFIGURE_DEPENDS "${home}/src/*.[ch]pp")
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
+# GLOB would take [, * and ? in the folder's own path for wildcards.
+string(REGEX REPLACE "([[*?])" "[\\1]" escaped_home "${home}")
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${home}" "${escaped_home}/src/*.[ch]pp")
 set(hashes "")
 foreach(source IN LISTS sources)
-  file(SHA256 "${source}" hash)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${home}/${source}")
+  file(SHA256 "${home}/${source}" hash)
   string(APPEND hashes "${hash}")
 endforeach()
 string(SHA256 digest "${hashes}")
@@ -44,7 +46,10 @@ function(add_kernel instructions)
 endfunction()
 
 add_kernel(baseline)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$" AND NOT MSVC AND NOT CMAKE_OSX_ARCHITECTURES MATCHES arm64)
+# Microsoft's compiler has no vector types, and GCC on Windows does not align the stack for AVX.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$"
+   AND NOT CMAKE_OSX_ARCHITECTURES MATCHES arm64
+   AND NOT (MSVC OR MINGW OR CYGWIN))
   add_kernel(avx2 -mavx2 -mfma -mbmi)
   add_kernel(avx512 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma -mbmi -mprefer-vector-width=512)
 endif()

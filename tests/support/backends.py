@@ -16,7 +16,7 @@ def using(backend):
             patch.setenv(choice.INSTRUCTIONS, backend)
         choice._choose.cache_clear()
         try:
-            if backend != "numpy" and choice._load() is None:
+            if backend != "numpy" and choice._widest_usable().module is None:
                 pytest.skip("the compiled core is not built")
             yield
         finally:
@@ -24,5 +24,7 @@ def using(backend):
 
 
 def instruction_sets():
-    core = choice._load()
-    return core.supported_instructions() if core else ["native"]
+    core = choice._widest_usable().module
+    if core is None:
+        return ["native"]
+    return [name for name in core.supported_instructions() if choice._is_built(name)]
