@@ -56,6 +56,15 @@ def test_submitting(script, tmp_path, scheduler, program, reply, job, request_):
     assert script("status", scheduler, {}, job) == "success"
 
 
+@pytest.mark.parametrize("libraries", [{}, {"LD_LIBRARY_PATH": "/opt/my gcc/lib:$ORIGIN/it's"}])
+def test_a_job_gets_the_library_path_that_grid_engine_drops(script, tmp_path, libraries):
+    (tmp_path / "job.sh").write_text("printenv LD_LIBRARY_PATH >seen")
+    programs = {"qsub": f"{RECORD}; echo 4711"}
+    assert script("submit", "sge", programs, "1", "600", "90", "job.sh", **libraries) == "4711"
+    subprocess.run(["bash", "job"], cwd=tmp_path, env={"PATH": os.environ["PATH"]}, check=True)
+    assert (tmp_path / "seen").read_text().splitlines() == list(libraries.values())
+
+
 def test_a_reply_with_no_id_is_an_error(script):
     programs = {"bsub": f"{RECORD}; echo 'Quota: 12 hours left'"}
     assert "no job id" in script("submit", "lsf", programs, "1", "600", "90", "job.sh")
@@ -82,7 +91,42 @@ def test_a_job_is_dead_only_if_its_scheduler_says_so(script, scheduler, program,
     assert script("status", scheduler, {program: body}, "7") == status
 
 
-def test_a_job_in_sge_s_error_state_is_failed_and_removed(script, tmp_path):
-    programs = {"qstat": "echo '7 0.5 job me Eqw 01/01/2026'", "qdel": "echo $1 >deleted"}
-    assert script("status", "sge", programs, "7") == "failed"
+GIVEN_UP = "job held, too many failed attempts to run"
+PBS_HOLD = "    job_state = H\n    Hold_Types = {}\n    comment = {}"
+
+
+@pytest.mark.parametrize(
+    ("scheduler", "reply", "reason"),
+    [
+        ("pbs", PBS_HOLD.format("s", GIVEN_UP), GIVEN_UP),
+        ("pbs", PBS_HOLD.format("p", ""), "Hold_Types = p"),
+        ("sge", "7 0.5 job me Eqw 01/01/2026\nerror reason 1: no such folder", "no such folder"),
+        ("slurm", "7 main job me PD 0:00 1 (launch failed requeued held)", "launch failed"),
+    ],
+)
+def test_a_job_that_would_never_start_is_failed_and_removed(
+    script, tmp_path, scheduler, reply, reason
+):
+    status, delete = ("squeue", "scancel") if scheduler == "slurm" else ("qstat", "qdel")
+    programs = {status: f"echo '{reply}'", delete: "exit 1"}
+    assert script("status", scheduler, programs, "7") == "running"
+
+    programs[delete] = "echo $1 >deleted"
+    assert script("status", scheduler, programs, "7") == "failed"
     assert (tmp_path / "deleted").read_text() == "7\n"
+    assert (tmp_path / "logs/cluster/7.log").read_text().count(reason) == 1
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        PBS_HOLD.format("u", "Job held by me"),
+        PBS_HOLD.format("s", "Job held by root"),
+        f"    job_state = Q\n    Hold_Types = n\n    comment = {GIVEN_UP}",
+    ],
+    ids=["by the user", "by an administrator", "released again"],
+)
+def test_a_pbs_job_that_may_yet_start_is_left_alone(script, tmp_path, reply):
+    programs = {"qstat": f"echo '{reply}'", "qdel": "echo $1 >deleted"}
+    assert script("status", "pbs", programs, "7") == "running"
+    assert not (tmp_path / "deleted").exists()

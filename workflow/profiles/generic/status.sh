@@ -2,22 +2,32 @@
 # Usage: status.sh ID. Prints running, success or failed.
 id=$1
 
+# A job that its scheduler has given up starting would stay in the queue for ever.
+# Usage: remove_stuck DELETE_COMMAND REASON
+remove_stuck() {
+    "$1" "$id" &>/dev/null || return
+    echo "Removed from the queue, since it would never start: $2" >>"logs/cluster/$id.log"
+}
+
 # A job is gone only if the scheduler says so. If it cannot be reached or does not know,
 # the job may well be running, and calling it failed would submit it a second time.
 is_gone() {
-    local reply
+    local reply reason
     case $CELLFREE_SCHEDULER in
     pbs | torque)
         reply=$(qstat -f "$id" 2>&1)
-        grep -qiE 'Unknown Job Id|Job has finished|job_state = [CF]' <<<"$reply"
+        grep -qiE 'Unknown Job Id|Job has finished|job_state = [CF]' <<<"$reply" && return
+        # Other holds were placed by somebody, who may lift them. Type p is for a bad password.
+        grep -q 'job_state = H' <<<"$reply" || return
+        reason=$(grep -E 'too many failed attempts|Hold_Types = [a-z]*p' <<<"$reply") || return
+        remove_stuck qdel "$reason"
         ;;
     sge)
         reply=$(qstat -j "$id" 2>&1)
         grep -qi 'do not exist' <<<"$reply" && return
-        # A job in an error state, such as Eqw, would stay in the queue for ever.
+        # An error state, such as Eqw.
         qstat 2>/dev/null | awk -v id="$id" '$1 == id && $5 ~ /E/ {found = 1} END {exit !found}' || return
-        grep -i 'error reason' <<<"$reply" >>"logs/cluster/$id.log"
-        qdel "$id" &>/dev/null
+        remove_stuck qdel "$(grep -i 'error reason' <<<"$reply")"
         ;;
     lsf)
         reply=$(bjobs -noheader -o stat "$id" 2>&1)
@@ -25,7 +35,9 @@ is_gone() {
         ;;
     slurm)
         if reply=$(squeue --noheader --jobs "$id" 2>&1); then
-            [[ -z $reply ]]
+            [[ -z $reply ]] && return
+            reason=$(grep -oE 'launch failed requeued held|JobHoldMaxRequeue' <<<"$reply") || return
+            remove_stuck scancel "$reason"
         else
             grep -q 'Invalid job id' <<<"$reply"
         fi

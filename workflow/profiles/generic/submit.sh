@@ -48,9 +48,15 @@ esac
 mkdir -p logs/cluster
 record=$(mktemp "$PWD/logs/cluster/job.XXXXXXXX")
 job=$(printf '%q' "$jobscript") outcome=$(printf '%q' "$record")
+# Grid Engine drops this variable even with -V, and Python or the compiled core may need it.
+libraries=""
+if [[ -n ${LD_LIBRARY_PATH:-} ]]; then
+    libraries="export LD_LIBRARY_PATH=$(printf '%q' "$LD_LIBRARY_PATH")"
+fi
 reply=$("${submit[@]}" ${flags[@]+"${flags[@]}"} <<JOB
 #!/bin/bash
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1 MALLOC_ARENA_MAX=2
+$libraries
 if bash $job; then echo success >$outcome; else echo failed >$outcome; fi
 JOB
 )
