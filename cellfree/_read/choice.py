@@ -7,17 +7,10 @@ from pathlib import Path
 from cellfree._lazy import load
 from cellfree._read.stored import Request, Stored
 
+LFS_POINTER = b"version https://git-lfs"
+TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".asc", ".prn", "")
 READERS = {
-    (
-        ".csv",
-        ".tsv",
-        ".tab",
-        ".txt",
-        ".dat",
-        ".asc",
-        ".prn",
-        "",
-    ): "cellfree._read.formats.text:read",
+    TEXT_SUFFIXES: "cellfree._read.formats.text:read",
     (".xlsx", ".xlsm"): "cellfree._read.formats.excel:read",
     (".npy",): "cellfree._read.formats.npy:read_npy",
     (".npz",): "cellfree._read.formats.npy:read_npz",
@@ -52,7 +45,12 @@ def naming(path: Path) -> Iterator[None]:
 
 
 def read_stored(path: Path, request: Request) -> Stored:
-    path.open("rb").close()
+    with path.open("rb") as file:
+        if file.read(len(LFS_POINTER)) == LFS_POINTER:
+            raise ValueError(
+                "this is a Git LFS pointer, not the data; fetch that with `git lfs pull` in its "
+                "repository, or download the file itself from the repository's web page"
+            )
     suffix = path.suffix.lower()
     for suffixes, reader in READERS.items():
         if suffix in suffixes:

@@ -57,3 +57,15 @@ class Stored:
     column_numbers: Sequence[int] | None = None
     is_list: bool = False
     """A list of links, which says nothing of the APs and users that have none."""
+
+
+def never_written(name: str, block: Sequence[range], roles: Mapping[int, str]) -> ValueError:
+    """The error for a block of a variable that its file has room for, but no values."""
+    sides = []
+    for axis, span in enumerate(block):
+        role = roles.get(axis, "index").replace("ap", "AP")
+        sides.append(f"{role} {span[0]}" if len(span) == 1 else f"{role} {span[0]} to {span[-1]}")
+    return ValueError(
+        f"values of {name} are missing ({' and '.join(sides)}, counting from 0): "
+        "they were never written"
+    )

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-_ID = r"s?([ _.-]?(id|index|idx|no\.?|nr|num|number|name|label))?"
+_ID = r"s?([ _.-]?(id|index|idx|no\.?|nr|num|number|name|label|#))?"
 _WORDS = {
     "realization": r"reali[sz]ation|setup|drop|snapshot|sample|trial|run",
     "ap": r"ap|access[ _-]?point|bs|base[ _-]?station|[eg]node?b|[eg]nb|o?-?ru|rrh|trp|site|mast",
@@ -23,7 +23,15 @@ _COORDINATES = {
     "latitude": r"lat(itude)?",
     "longitude": r"lon(g(itude)?)?|lng",
 }
-REMARK = re.compile(r"(remark|comment|note|description|info|status|address|type)s?", re.I)
+# What ray tracers and surveys list beside the gains.
+_MEASURES = (
+    r"(dist(ance)?|delay|toa|phase|azimuth|ao[ad])([ _-]*[(\[].*[)\]]|[ _]([kcnu]?[ms]|deg|rad))?"
+)
+REMARK = re.compile(
+    rf"(remark|comment|note|description|info|status|address|type)s?|{_MEASURES}", re.I
+)
+RECEIVER = re.compile(f"(rx|receiver){_ID}", re.I)
+UNIT = re.compile(r"[(\[].*[)\]]|db[imw]?|lin(ear)?|[mk]?[wm]|deg|°|-", re.I)
 GAIN_NAME = re.compile(r"gain|beta|loss|fading|lsf|atten|(?<![a-z])(pl|value)(?![a-z])", re.I)
 POSITION_NAME = re.compile(r"(?<![a-z])(xyz?|pos|locs?)(?![a-z])|position|coord|location", re.I)
 
@@ -40,7 +48,7 @@ def role_of_labels(labels: Sequence[str]) -> str | None:
     """What labels such as AP0, AP1... or "user a", "user b"... all name."""
     for role, words in _WORDS.items():
         pattern = re.compile(rf"({words})([ _.#-]*\d+|[ _.#-]+\w+)", re.I)
-        if all(pattern.fullmatch(label) for label in labels):
+        if labels and all(pattern.fullmatch(label) for label in labels):
             return role
     return None
 

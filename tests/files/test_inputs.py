@@ -12,6 +12,7 @@ from support.networks import DATA, EXPECTED, MUNICH
 from support.studies import Folder
 
 ONE, TEN = 1.442331, 1.491375
+SIX_APS = 1.259878
 INPUTS = DATA / "inputs"
 
 
@@ -40,6 +41,12 @@ def among_the_inputs(monkeypatch):
         ("plain.h5 --variable train.gain --axes realization,ap,user", TEN, None),
         ("over-noise.npy --unit linear-over-noise", ONE, None),
         ("far-style.xlsx", ONE, None),
+        ("links-decimal-comma.csv --unit loss-db", SIX_APS, None),
+        ("links-letter-case.csv --unit loss-db", SIX_APS, "'RED' and 'red'"),
+        ("scale-on-users.h5", 0.729011, None),
+        ("scale-on-aps.h5", SIX_APS, None),
+        ("soft.h5 --variable latest", SIX_APS, None),
+        ("many-cells.mat --variable 'c{21}'", SIX_APS, None),
     ],
 )
 def test_the_right_answer(command, line, min_se, warning):
@@ -70,11 +77,15 @@ def test_warnings(command, line, warning):
 @pytest.mark.parametrize(
     ("line", "error"),
     [
-        ("struct.mat", r"net.gain \(8x3\), xy_km \(8x2\)"),
+        ("struct.mat", r"xy_km \(8x2\), net.gain \(8x3\)"),
         ("workspace.mat --variable note", r"gain \(8x3\), note \(a string object\)"),
         ("formulas.xlsx", "C1 is a formula with no saved value"),
         ("unwritten.nc --unit db", "missing .AP 7"),
         ("cut-short.nc", "cut short"),
+        ("first-link-empty.csv --unit loss-db", "row 2, column 3 holds ''"),
+        ("virtual.h5", "gone.h5, which is missing"),
+        ("no-fill.nc", "AP 4 to 5 .* never written"),
+        ("pointer.mat", "Git LFS pointer"),
         ("named.csv --axes ap,user,user", "names 3 axes"),
         ("named.csv --axes ap,usr", "did you mean 'user'"),
         ("named.csv --axes ap,user --transpose", "not both"),
@@ -94,6 +105,18 @@ def test_refusals(command, line, error):
 def test_reference_networks_get_no_warning(command, name):
     path = MUNICH if name == "munich" else DATA / "reference" / f"{name}.csv"
     assert command(f"'{path}' --antennas {EXPECTED[name]['antennas']}").told == ""
+
+
+def test_a_ray_tracer_s_list_of_receivers_is_one_ap():
+    with pytest.warns(cellfree.InputWarning, match="left out|rows are users"):
+        gains = cellfree.read_gains("receiver-list.txt", unit="loss-db")
+    assert_allclose(-10 * np.log10(gains.gain), [[91.2, 97.5, 103.1, 88.4, 108.9, 99.3]])
+
+
+@pytest.mark.parametrize("name", ["g.csv", "g.xlsx", "g.npy", "g.h5", "g.nc", "g.pt"])
+def test_a_git_lfs_pointer_under_any_name(name, tmp_path):
+    with pytest.raises(ValueError, match="Git LFS pointer"):
+        cellfree.read_gains(shutil.copy("pointer.mat", tmp_path / name))
 
 
 def test_the_library_warns_as_the_command_does():

@@ -76,6 +76,10 @@ def test_a_list_with_no_known_header_is_never_read_as_users(here, table, has_hea
     [
         ("0,0,1e-9\n1,0,1e-9\n0,0,2e-9", "rows 2 and 4 list the same link"),
         ("0,0,1e-9\n1,0,", "row 3, column 3 holds ''"),
+        ("a,u,\na,v,1e-9", "row 2, column 3 holds ''"),
+        ("a,u,n/a\nb,u,-\na,v,1e-9", "row 2, column 3 holds 'n/a'"),
+        ("a,u,,late\na,v,1e-9", "row 2 has more cells"),
+        ("a,,\na,v,1e-9", "row 2, column 2 names nothing"),
         ("0,0,1e-9\n,1,1e-9", "row 3, column 1 names nothing"),
         ("0,0,1e-9\n1,0,1,5e-9", "row 3 has more cells"),
     ],
@@ -84,3 +88,23 @@ def test_faults(here, rows, message):
     (here / "l.csv").write_text(f"ap,user,gain\n{rows}")
     with pytest.raises(ValueError, match=message):
         cellfree.read_gains("l.csv")
+
+
+@pytest.mark.parametrize("title", ["", "Measured in May\n"])
+@pytest.mark.parametrize("mark", ["", "# "])
+@pytest.mark.parametrize("delimiter", ";\t| ")
+def test_names_beside_decimal_commas_under_a_header_that_may_be_a_comment(
+    here, delimiter, mark, title
+):
+    rows = "ap;user;loss\nNorth;red;110,0\nNorth;tan;90,0\nYard;red;100,0\n"
+    (here / "l.csv").write_text(title + mark + rows.replace(";", delimiter))
+    gain = cellfree.read_gains("l.csv", unit="loss-db").gain
+    assert_allclose(gain, [[1e-11, 1e-9], [1e-10, 0]])
+
+
+def test_spellings_are_one_name_unless_they_share_a_link(here):
+    (here / "l.csv").write_text("ap,user,gain\nOld Quay,a,1e-9\nold  quay,b,2e-9\n")
+    with pytest.warns(cellfree.InputWarning, match="'old  quay' and 'Old Quay'"):
+        assert_array_equal(cellfree.read_gains("l.csv").gain, [[1e-9, 2e-9]])
+    (here / "l.csv").write_text("ap,user,gain\nQuay,a,1e-9\nQuay,A,2e-9\n")
+    assert cellfree.read_gains("l.csv").user_labels == ("A", "a")

@@ -143,6 +143,14 @@ def test_any_text_gives_gains_or_a_value_error(read, text):
         ("a,b,comment\n80.5,90,\n81,91,", [[80.5, 90], [81, 91]]),
         ("UE/AP,0,1\n0,80.5,90\n1,81,91", [[80.5, 81], [90, 91]]),
         ("UE1,80.5,90\nUE2,81,91", [[80.5, 81], [90, 91]]),
+        ("ap;kind;u\nNorth;roof;80,5\nYard;wall;81,5", [[80.5], [81.5]]),
+        ("# x y a b\n10 20 80.5 90\n30 40 81 91", [[80.5, 90], [81, 91]]),
+        ("% lat,lon,a\n48.1,11.5,80.5\n48.2,11.6,81", [[80.5], [81]]),
+        ("# AP0 AP1 AP2\n80.5 90 91\n81 92 93", [[80.5, 81], [90, 92], [91, 93]]),
+        ("# AP user losses\n80.5 90.5 91\n81.5 92.5 93", [[80.5, 90.5, 91], [81.5, 92.5, 93]]),
+        ("Rx X (m) Y (m) Path Loss (dB)\n1 10 20 80\n2 30 40 81", [[80, 81]]),
+        ("# <Rx#> <X(m)> <Y(m)> <Loss (dB)>\n7 10 20 80\n9 30 40 81", [[80, 81]]),
+        ("ap,distance_m,a\nn,75,80.5\ns,82,81", [[80.5], [81]]),
         ("user 1\n80.5\n81.5", [[80.5], [81.5]]),
         ("AP 1\t80,5\nAP 2\t81,5", [[80.5], [81.5]]),
         ("80,5 90,5\n81,5 91,5", [[80.5, 90.5], [81.5, 91.5]]),
@@ -202,6 +210,11 @@ def test_ambiguity_is_refused_until_an_option_settles_it(read, text, message, op
         ("80.5 dB;90 dB\n81;91.5", "row 1, column 2: .* damaged row"),
         ("80.S\n81.5\n82.5", "row 1, column 1: .* damaged row"),
         ("a,[80.5],[90.5]\nb,81,91\nc,82,92", "row 1, column 3: .* damaged row"),
+        ("North,blocked,blocked\nSouth,81,91\nEast,82,92", "row 1, .* damaged row"),
+        ("ap,a,b\nNorth,blocked,blocked\nSouth,81,91", "row 2, .* damaged row"),
+        ("blocked,blocked\n81.5,91.5\n82,92", "row 1, .* damaged row"),
+        ("North - -\nSouth 81 91\nEast 82 92", "row 1, .* damaged row"),
+        ("AP 1,,\nAP 2,81,91\nAP 3,82,92", "row 1, .* damaged row"),
         ("tx,rx\n1,1\n1,2\n2,1", "list of links; choose the column"),
         ("###,###\n81,91.5\n82,92", "row 1"),
         ("#WERT!;#WERT!\n81;91.5\n82;92", "row 1"),
@@ -218,3 +231,20 @@ def test_ambiguity_is_refused_until_an_option_settles_it(read, text, message, op
 def test_faults_are_located(read, text, message):
     with pytest.raises(ValueError, match=message):
         read(text, unit="loss-db")
+
+
+@pytest.mark.parametrize(
+    ("text", "advice", "options", "shape"),
+    [
+        ("80.5x,90.5x\n81,91\n82,92", "--header-row", {"header_row": True}, (2, 2)),
+        ("car,car\n81,91\n82,92", "--header-row", {"header_row": True}, (2, 2)),
+        ("a,b,7.5\n80.5,81,91\n83,82,92", "--header-row", {"header_row": True}, (2, 3)),
+        ("id,a\n7,80.5\n7,81.5", "--label-column", {"label_column": True}, (2, 1)),
+        ("id,a\n7,80.5\n7,81.5", "--no-label-column", {"label_column": False}, (2, 2)),
+        ("1,1,80.5\n1,2,81\n2,1,82\n2,2,83", "--axes ap,user", {"axes": "ap,user"}, (4, 3)),
+    ],
+)
+def test_advice_works_when_it_is_followed(read, text, advice, options, shape):
+    with pytest.raises(ValueError, match=advice):
+        read(text, unit="loss-db")
+    assert read(text, unit="loss-db", **options).gain.shape == shape

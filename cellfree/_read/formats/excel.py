@@ -1,9 +1,11 @@
 """Excel workbooks. Each sheet counts as a variable."""
 
 import dataclasses
+import re
 import warnings
+import zipfile
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,31 +14,45 @@ import openpyxl
 from cellfree._read.stored import Request, Stored
 from cellfree._read.tables.table import read_table
 
-RECALCULATE = "open the workbook in Excel or LibreOffice and save it again"
+RECALCULATE = (
+    "open the workbook, enable editing, calculate all formulas (Ctrl+Alt+F9 in Excel, "
+    "Ctrl+Shift+F9 in LibreOffice), and save it"
+)
+# openpyxl warns of styles that it would lose in saving, which this reader never does.
+ABOUT_STYLES = r"Workbook contains no|.* extension is not supported|Cannot parse header or footer"
 
 
 def read(path: Path, request: Request) -> Stored:
-    with ExitStack() as stack:
-        stack.enter_context(warnings.catch_warnings())
-        warnings.filterwarnings("ignore", module="openpyxl")  # about styles, never about values
-        # openpyxl shows either the saved values or the formulas, and both are needed.
-        saved, typed = (
-            stack.enter_context(
-                closing(
-                    openpyxl.load_workbook(
-                        stack.enter_context(path.open("rb")), read_only=True, data_only=data_only
-                    )
-                )
-            )
-            for data_only in (True, False)
-        )
-        for sheet in (*saved.worksheets, *typed.worksheets):
-            # The declared size may be too small, or count cells that are only formatted.
-            sheet.reset_dimensions()
+    # The filter stays, because putting the old ones back is not safe among threads.
+    warnings.filterwarnings("ignore", ABOUT_STYLES, module="openpyxl")
+    # openpyxl shows either the saved values or the formulas, and both are needed.
+    with _workbook(path, data_only=True) as saved, _workbook(path, data_only=False) as typed:
         title, column = _pick_sheet(typed.worksheets, request)
-        rows = list(_rows(saved[title], typed[title]))
+        rows = list(_rows(saved[title], typed[title], _awaits_calculation(path)))
     stored = read_table(rows, dataclasses.replace(request, variable=column))
     return dataclasses.replace(stored, notes=(f"sheet {title}", *stored.notes))
+
+
+@contextmanager
+def _workbook(path: Path, data_only: bool) -> Iterator[Any]:
+    with (
+        path.open("rb") as file,
+        closing(openpyxl.load_workbook(file, read_only=True, data_only=data_only)) as workbook,
+    ):
+        for sheet in workbook.worksheets:
+            # The declared size may be too small, or count cells that are only formatted.
+            sheet.reset_dimensions()
+        yield workbook
+
+
+def _awaits_calculation(path: Path) -> bool:
+    """Libraries that cannot calculate save 0 for every formula, and leave this mark.
+
+    openpyxl cannot tell, as it reports the mark also where it is absent.
+    """
+    with zipfile.ZipFile(path) as archive:
+        parts = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+        return any(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(part)) for part in parts)
 
 
 def _pick_sheet(sheets: list[Any], request: Request) -> tuple[str, str | None]:
@@ -62,7 +78,7 @@ def _has_numbers(sheet: Any) -> bool:
     return any(str(value).lstrip("-")[:1] in set("0123456789=") for value in cells)
 
 
-def _rows(saved: Any, typed: Any) -> Iterator[tuple[int, list[str]]]:
+def _rows(saved: Any, typed: Any, awaits_calculation: bool) -> Iterator[tuple[int, list[str]]]:
     zeros, has_results = [], False
     rows = zip(saved.iter_rows(), typed.iter_rows(), strict=True)
     for number, (cells, sources) in enumerate(rows, start=1):
@@ -82,7 +98,7 @@ def _rows(saved: Any, typed: Any) -> Iterator[tuple[int, list[str]]]:
                 "" if cell.value is None else str(cell.value) for cell in cells[: filled[-1] + 1]
             ]
             yield number, texts
-    if zeros and not has_results:  # what libraries that cannot calculate put there
+    if awaits_calculation and zeros and not has_results:
         raise ValueError(
-            f"every formula, from cell {zeros[0]} on, has 0 as its saved value; {RECALCULATE}"
+            f"the formulas, from cell {zeros[0]} on, were never calculated; {RECALCULATE}"
         )

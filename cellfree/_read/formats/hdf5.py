@@ -1,20 +1,23 @@
 """HDF5 files. Those that NetCDF or MATLAB wrote go to their own readers."""
 
-import math
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import h5py
+import numpy as np
+from numpy.typing import NDArray
 
-from cellfree._read.arrays import Array
+from cellfree._read.arrays import Array, Opener
 from cellfree._read.formats import matlab
 from cellfree._read.formats.hdf5_arrays import array_of
+from cellfree._read.formats.hdf5_holes import check_is_written
 from cellfree._read.stored import Request, Stored
 from cellfree._read.variables import pick_variable
-from cellfree._read.vocabulary import role_of_name
+from cellfree._read.vocabulary import role_of_labels, role_of_name
 
 MATLAB_MARKS = {"MATLAB_class", "OCTAVE_NEW_FORMAT"}
-NETCDF_MARKS = {"DIMENSION_LIST", "_FillValue", "missing_value", "scale_factor", "valid_range"}
+NETCDF_MARKS = {"_NCProperties", "_Netcdf4Dimid", "_Netcdf4Coordinates"}
 
 
 def read(path: Path, request: Request) -> Stored:
@@ -22,39 +25,84 @@ def read(path: Path, request: Request) -> Stored:
     with opener() as file:
         items: dict[str, h5py.HLObject] = {}
         file.visititems(items.__setitem__)
-        marks = {mark for item in items.values() for mark in item.attrs}
+        marks = {mark for item in (file, *items.values()) for mark in item.attrs}
         if "pandas_type" in marks:
             raise ValueError("pandas stores a table in pieces; save it with to_csv instead")
         if not marks & (MATLAB_MARKS | NETCDF_MARKS):
-            contents: dict[str, Array | str] = {}
-            for name, item in items.items():
-                if isinstance(item, h5py.Dataset):
-                    array = array_of(item, opener)
-                    contents[name] = array if array.kind in "biufc" else "not numbers"
-            name, array, warnings = pick_variable(contents, request)
-            _check_is_written(name, file[name])
-            roles = (role_of_name(dimension.label) for dimension in file[name].dims)
-            return Stored(
-                array,
-                roles={axis: role for axis, role in enumerate(roles) if role},
-                notes=(f"variable {name}",),
-                warnings=warnings,
-            )
+            return _read_plain(file, items, opener, request)
     if marks & MATLAB_MARKS:
         return matlab.read(path, request)
-    from cellfree._read.formats import netcdf
+    from cellfree._read.formats import netcdf  # netCDF4 is slow to import
 
     return netcdf.read(path, request)
 
 
-def _check_is_written(name: str, dataset: h5py.Dataset) -> None:
-    """HDF5 answers with zeros for what was never written, which would be blocked links."""
-    if dataset.chunks:
-        sizes = zip(dataset.shape, dataset.chunks, strict=True)
-        is_whole = dataset.id.get_num_chunks() >= math.prod(
-            -(-size // chunk) for size, chunk in sizes
-        )
-    else:
-        is_whole = dataset.is_virtual or dataset.id.get_storage_size() > 0
-    if not is_whole:
-        raise ValueError(f"parts of {name} were never written")
+def _read_plain(file: h5py.File, items: dict[str, Any], opener: Opener, request: Request) -> Stored:
+    # A link within the file is a second name, so it counts only if it is asked for.
+    if asked := request.variable:
+        item = file.get(asked) or file.get(asked.replace(".", "/"))
+        if item and item.file == file:
+            items = items | {asked: item}
+    contents: dict[str, Array | str] = {
+        name: _content(item, opener)
+        for name, item in items.items()
+        if isinstance(item, h5py.Dataset)
+    }
+    external = _external_links(file)
+    name, array, warnings = pick_variable(contents | external, request)
+    if not asked:
+        warnings += tuple(f"passed over {link} ({words})" for link, words in external.items())
+
+    labels, roles = {}, {}
+    for axis, dimension in enumerate(items[name].dims):
+        names = [dimension.label]
+        for scale_name, scale in dimension.items()[:1]:
+            names += [scale_name, scale.name.rpartition("/")[2]]
+            if scale.shape == (array.shape[axis],):
+                is_text = h5py.check_string_dtype(scale.dtype)
+                values = scale.asstr("utf-8")[()] if is_text else scale[()]
+                labels[axis] = tuple(map(str, values.tolist()))
+        role = next(filter(None, map(role_of_name, names)), None)
+        if role := role or role_of_labels(labels.get(axis, ())):
+            roles[axis] = role
+    check_is_written(items[name], roles)
+    return Stored(array, labels, roles, notes=(f"variable {name}",), warnings=warnings)
+
+
+def _content(dataset: h5py.Dataset, opener: Opener) -> Array | str:
+    if dataset.is_scale:
+        return "a coordinate"
+    array = array_of(dataset, opener)
+    if array.kind not in "biufc":
+        return "not numbers"
+    name = dataset.name
+
+    def slab(file: h5py.File, axis: int, span: range) -> NDArray[Any]:
+        return _unpacked(array.slab(file, axis, span), file[name].attrs)
+
+    return array._replace(slab=slab)
+
+
+def _unpacked(values: NDArray[Any], attributes: h5py.AttributeManager) -> NDArray[Any]:
+    """Apply NetCDF's attributes for missing and packed values, which other files borrow."""
+    lowest, highest = attributes.get(
+        "valid_range", (attributes.get("valid_min", -np.inf), attributes.get("valid_max", np.inf))
+    )
+    is_missing = (values.real < lowest) | (values.real > highest)
+    for mark in ("_FillValue", "missing_value"):
+        if mark in attributes:
+            is_missing |= np.isin(values, np.asarray(attributes[mark], values.dtype))
+    if "scale_factor" in attributes or "add_offset" in attributes:
+        values = values * attributes.get("scale_factor", 1.0) + attributes.get("add_offset", 0.0)
+    return np.where(is_missing, np.nan, values) if is_missing.any() else values
+
+
+def _external_links(file: h5py.File) -> dict[str, str]:
+    """They are not followed, since a study would not notice a change in the other file."""
+    links: dict[str, Any] = {}
+    file.visititems_links(links.__setitem__)
+    return {
+        name: f"a link to {link.path} in another file; give {link.filename} itself"
+        for name, link in links.items()
+        if isinstance(link, h5py.ExternalLink)
+    }

@@ -5,16 +5,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import h5py
 import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
 from cellfree._netcdf import open_netcdf
 from cellfree._read.arrays import Array, Opener, index_of
+from cellfree._read.formats.hdf5_holes import check_is_written
 from cellfree._read.formats.netcdf_classic import check_is_complete
-from cellfree._read.stored import Labels, Request, Stored
+from cellfree._read.stored import Request, Stored, never_written
 from cellfree._read.variables import pick_variable
 from cellfree._read.vocabulary import role_of_labels, role_of_name
+
+MARKS_FOR_MISSING = {"_FillValue", "missing_value", "valid_range", "valid_min", "valid_max"}
 
 
 def read(path: Path, request: Request) -> Stored:
@@ -22,12 +26,11 @@ def read(path: Path, request: Request) -> Stored:
     opener = partial(open_netcdf, path, auto_complex=True)
     with opener() as file:
         name, array, warnings = pick_variable(dict(_contents(file, "", opener)), request)
-        labels, roles = {}, {}
-        for axis, dimension in enumerate(file[name].get_dims()):
-            if names := _labels(dimension):
-                labels[axis] = names
-            if role := role_of_name(dimension.name) or (names and role_of_labels(names)):
-                roles[axis] = role
+        labels, roles = _axes(file[name])
+        is_hdf5 = file.disk_format == "HDF5"
+    if is_hdf5:  # with filling turned off, only HDF5 knows what was written
+        with h5py.File(path, "r") as file:
+            check_is_written(file[name], roles)
     notes = (f"variable {name}",)
     return Stored(array, labels, roles, realization_axis=None, notes=notes, warnings=warnings)
 
@@ -48,24 +51,31 @@ def _contents(group: Any, prefix: str, opener: Opener) -> Iterator[tuple[str, Ar
 
 
 def _slab(name: str, file: Any, axis: int, span: range) -> NDArray[Any]:
-    """netCDF4 masks fill values, its default ones too, and whatever is outside `valid_range`."""
-    values = file[name][index_of(axis, span)]
-    if np.ma.is_masked(values):
-        return np.where(values.mask, np.nan, values.data)
-    # Another fill value does not stop a writer from leaving the default one, about 1e37.
-    if values.dtype.kind == "f":
-        return np.where(
-            np.isclose(values.data, netCDF4.default_fillvals["f8"]), np.nan, values.data
-        )
-    return np.asarray(values)
+    """What the file marks as missing becomes NaN, and what was never written is refused."""
+    variable = file[name]
+    masked = variable[index_of(axis, span)]
+    values, is_missing = np.ma.getdata(masked), np.ma.getmaskarray(masked)
+    # A mark of its own does not stop a writer from leaving the default one, about 1e37.
+    is_unwritten = np.isclose(values.real, netCDF4.default_fillvals["f8"])
+    if not MARKS_FOR_MISSING & set(variable.ncattrs()):
+        is_unwritten |= is_missing
+    if is_unwritten.any():
+        index = np.argwhere(is_unwritten)[0]
+        index[axis] += span.start
+        raise never_written(name, [range(at, at + 1) for at in index], _axes(variable)[1])
+    return np.where(is_missing, np.nan, values) if is_missing.any() else np.asarray(values)
 
 
-def _labels(dimension: Any) -> Labels:
-    variable = dimension.group().variables.get(dimension.name)
-    if variable is None:
-        return None
-    variable.set_auto_mask(False)
-    values = variable[:]
-    if values.ndim == 2:
-        values = netCDF4.chartostring(values)
-    return tuple(map(str, values.tolist()))
+def _axes(variable: Any) -> tuple[dict[int, tuple[str, ...]], dict[int, str]]:
+    """The labels and the roles, by axis."""
+    labels, roles = {}, {}
+    for axis, dimension in enumerate(variable.get_dims()):
+        coordinate = dimension.group().variables.get(dimension.name)
+        if coordinate is not None:
+            coordinate.set_auto_mask(False)
+            values = coordinate[:]
+            names = netCDF4.chartostring(values) if values.ndim == 2 else values
+            labels[axis] = tuple(map(str, names.tolist()))
+        if role := role_of_name(dimension.name) or role_of_labels(labels.get(axis, ())):
+            roles[axis] = role
+    return labels, roles

@@ -17,7 +17,8 @@ from cellfree._read.stored import Request
 from cellfree._read.tables.rows import COMPLEX, NAN, Row
 
 INDEX_HEADING = re.compile(
-    r"|#|unnamed: 0|(ap|access.?point|user|ue|site|row)?s?[ _.-]?(id|index|idx|no\.?|name|label)?"
+    r"|unnamed: 0|(ap|access.?point|user|ue|site|row)?s?[ _.-]?(id|index|idx|no\.?|name|label|#)?"
+    r"|(tx|rx)[ _.-]?(id|index|idx|no\.?|#)"
     r"|(ap|user|ue)s? ?[/\\] ?(ap|user|ue)s?",
     re.I,
 )
@@ -29,6 +30,7 @@ class Layout(NamedTuple):
     """Every row of the body holds numbers from `first_column` to its end."""
 
     titles: list[Row]
+    """The rows above the body other than the header, such as one of units."""
     header: Row | None
     body: list[Row]
     is_labelled: bool
@@ -84,7 +86,7 @@ class LayoutFinder:
             elif not self._may_be_title(row):
                 break
         if header_at is not None:
-            return rows[:header_at], rows[header_at], rows[start:]
+            return rows[:header_at] + rows[header_at + 1 : start], rows[header_at], rows[start:]
         start = next(
             at for at, row in enumerate(rows) if not self._is_title(row) or row is rows[-1]
         )

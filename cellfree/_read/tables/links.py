@@ -3,17 +3,19 @@
 import re
 from array import array
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from cellfree._arrays import Indices
 from cellfree._limits import MAX_FILE_VALUES, check_network_size
 from cellfree._read.arrays import in_memory
 from cellfree._read.axes import ROLES
 from cellfree._read.stored import Request, Stored
 from cellfree._read.tables.layout import INDEX_HEADING
-from cellfree._read.tables.rows import NAN, Row, parse_number
-from cellfree._read.vocabulary import GAIN_NAME, REMARK, coordinate_of, role_of_name
+from cellfree._read.tables.rows import MISSING, NAN, Row, parse_number
+from cellfree._read.vocabulary import GAIN_NAME, REMARK, UNIT, coordinate_of, role_of_name
 
 Cells = Iterable[tuple[int, Sequence[str]]]
 
@@ -47,51 +49,81 @@ def list_heading(row: Row, request: Request) -> Heading | None:
 def read_links(heading: Heading, rows: Cells, request: Request) -> Stored:
     roles = [role for role in ROLES if role in heading.columns]
     value_column = _value_column(heading, request)
+    columns = [heading.columns[role] for role in roles]
+    width = len(heading.row)
+    # A list can be long, so each name is kept once, and a row holds only codes for its names.
     codes: list[dict[str, int]] = [{} for _ in roles]
     numbers, coded, values = array("q"), array("q"), array("d")
     for number, typed in rows:
-        cells = [cell.strip() for cell in typed] + [""] * len(heading.row)
-        if not any(cells):
+        cells = [cell.strip() for cell in typed] + [""] * width
+        if not any(cells) or (not numbers and _holds_only_units(cells)):
             continue
-        if any(cells[len(heading.row) :]):
+        if any(cells[width:]):
             raise ValueError(f"row {number} has more cells than the header names")
-        for role, known in zip(roles, codes, strict=True):
-            name = _identifier(cells, number, heading.columns[role])
-            coded.append(known.setdefault(name, len(known)))
+        for column, known in zip(columns, codes, strict=True):
+            coded.append(known.setdefault(_identifier(cells, number, column), len(known)))
         values.append(1.0 if value_column is None else _value(cells, number, value_column, request))
         numbers.append(number)
     if not numbers:
         raise ValueError("the list has a header but no links")
 
-    # Sorted names make the result independent of the order of the rows.
-    labels = [tuple(sorted(known, key=natural_order)) for known in codes]
-    shape = tuple(map(len, labels))
-    check_network_size(*shape[-2:])
-    if np.prod(shape, dtype=float) > MAX_FILE_VALUES:
-        raise ValueError(f"shape {shape} is beyond the limit of {MAX_FILE_VALUES:,} values")
-    ranks = [
-        np.argsort([known[name] for name in names])
-        for known, names in zip(codes, labels, strict=True)
-    ]
-    index = [
-        rank[column]
-        for rank, column in zip(ranks, np.reshape(coded, (-1, len(roles))).T, strict=True)
-    ]
-    flat = np.ravel_multi_index(index, shape)
-    _check_listed_once(flat, numbers)
-    matrix = np.full(shape, request.absent, dtype=float)
+    names, links = [list(known) for known in codes], np.reshape(coded, (-1, len(roles)))
+    respelled = [_in_first_spelling(of_role) for of_role in names]
+    labels, flat = _places(respelled, links)
+    warnings = []
+    if respelled != names and _listed_twice(flat):  # so the spellings do name different things
+        labels, flat = _places(names, links)
+    elif respelled != names:
+        pairs = zip(chain(*names), chain(*respelled), strict=True)
+        other, first = next((name, first) for name, first in pairs if name != first)
+        warnings.append(
+            f"names that differ only in case or spacing are one, as '{other}' and '{first}'"
+        )
+    if twice := _listed_twice(flat):
+        raise ValueError(
+            f"rows {numbers[twice[0]]} and {numbers[twice[1]]} list the same link; "
+            "if they are of different realizations, add a column called realization"
+        )
+    if request.holds_gains:
+        warnings += _gaps(labels[-1])
+    matrix = np.full([len(of_role) for of_role in labels], request.absent, dtype=float)
     matrix.flat[flat] = values
 
-    ap, user = (heading.row.texts[heading.columns[role]] for role in ("ap", "user"))
+    ap, user = (heading.row.texts[column] for column in columns[-2:])
     return Stored(
         in_memory(matrix),
         labels=dict(enumerate(labels)),
         roles=dict(enumerate(roles)),
-        doubt=f"'{ap}' is taken for the AP and '{user}' for the user" * heading.is_hint,
+        doubt=f"'{ap}' is taken for the AP and '{user}' for the user" if heading.is_hint else "",
         notes=(f"a list of {len(flat)} links, {matrix.size - len(flat)} absent and so blocked",),
-        warnings=_gaps(labels[-1]) if request.holds_gains else (),
+        warnings=tuple(warnings),
         is_list=True,
     )
+
+
+def _holds_only_units(cells: list[str]) -> bool:
+    """Such as "-,-,dB" below the header. Any other row is a link, or a fault."""
+    return all(MISSING.fullmatch(cell) or UNIT.fullmatch(cell) for cell in cells)
+
+
+def _in_first_spelling(names: list[str]) -> list[str]:
+    first: dict[str, str] = {}
+    return [first.setdefault(" ".join(name.casefold().split()), name) for name in names]
+
+
+def _places(names: list[list[str]], links: Indices) -> tuple[list[tuple[str, ...]], Indices]:
+    """The labels of each axis, and the flat index of each link, given as codes for `names`."""
+    # Sorted labels make the result independent of the order of the rows.
+    labels = [tuple(sorted(set(of_role), key=natural_order)) for of_role in names]
+    shape = tuple(map(len, labels))
+    check_network_size(*shape[-2:])
+    if np.prod(shape, dtype=float) > MAX_FILE_VALUES:
+        raise ValueError(f"shape {shape} is beyond the limit of {MAX_FILE_VALUES:,} values")
+    index = []
+    for axis, of_role in enumerate(names):
+        place_of = {label: place for place, label in enumerate(labels[axis])}
+        index.append(np.array([place_of[name] for name in of_role])[links[:, axis]])
+    return labels, np.asarray(np.ravel_multi_index(index, shape))
 
 
 def natural_order(name: str) -> tuple[list[str | int], str]:
@@ -133,18 +165,16 @@ def _value(cells: list[str], number: int, column: int, request: Request) -> floa
     if np.isnan(value) and not NAN.fullmatch(cells[column]):
         raise ValueError(
             f"row {number}, column {column + 1} holds {cells[column][:40]!r}, which is not a "
-            "number; leave a blocked link out"
+            "number; mend it, or remove the row if the link is blocked"
         )
     return value
 
 
-def _check_listed_once(flat: np.ndarray, numbers: Sequence[int]) -> None:
+def _listed_twice(flat: Indices) -> list[int]:
+    """Two entries that are the same link, or none."""
     order = np.argsort(flat, kind="stable")
-    for at in np.flatnonzero(np.diff(flat[order]) == 0)[:1]:
-        raise ValueError(
-            f"rows {numbers[order[at]]} and {numbers[order[at + 1]]} list the same link; "
-            "if they are of different realizations, add a column called realization"
-        )
+    (repeats,) = np.nonzero(np.diff(flat[order]) == 0)
+    return [order[repeats[0]], order[repeats[0] + 1]] if len(repeats) else []
 
 
 def _gaps(users: Sequence[str]) -> tuple[str, ...]:

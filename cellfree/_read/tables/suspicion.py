@@ -5,10 +5,13 @@ import re
 import numpy as np
 
 from cellfree._arrays import Floats
-from cellfree._read.tables.rows import Row
+from cellfree._read.tables.layout import INDEX_HEADING, Layout
+from cellfree._read.tables.rows import MISSING, Row
+from cellfree._read.vocabulary import GAIN_NAME, UNIT, role_of_name
 
 WIDEST_UNHEADED_LIST = 8
 LEADING_NUMBER = re.compile(r"[^a-z\d.-]{0,3}?(-?\d+([.,]\d+)?)(e[-+]\d)?", re.I)
+DIGITS = re.compile(r"\d+")
 MARGIN_DB = 20
 
 
@@ -51,26 +54,43 @@ def check_is_no_list(rows: list[Row]) -> None:
         )
 
 
-def check_is_not_garbled(row: Row, values: Floats, is_labelled: bool) -> None:
-    """Refuse to skip, as a header or a title, what is a damaged row of these values."""
-    cells = [row.label(column) for column in range(row.margin, len(row))]
-    if abs(len(cells) - is_labelled - values.shape[1]) > (values.shape[1] > 2):
-        return
-    cells = cells[-values.shape[1] :]
-    finite = values[np.isfinite(values)]
-    if (
-        row.words
-        and finite.size
-        and 2 * sum(_resembles(cell, finite) for cell in cells) >= len(cells)
-    ):
-        raise ValueError(
-            f"row {row.number}, column {row.column_number(max(row.texts))}: this looks like a "
-            "damaged row of values; mend it, or if it is a header, pass --header-row"
-        )
+def check_no_data_is_skipped(layout: Layout, values: Floats, is_header_sure: bool) -> None:
+    """Refuse to skip, as a header or a title, what could be a damaged row of these values."""
+    header, width = layout.header, values.shape[1]
+    skipped = [*layout.titles, header] if header and not is_header_sure else layout.titles
+    finite = values[np.isfinite(values)] if skipped else values[:0]
+    for row in skipped:
+        cells = [row.label(column) for column in range(row.margin, len(row))]
+        is_as_wide = abs(len(cells) - layout.is_labelled - width) <= (width > 2)
+        near_values = sum(_resembles(cell, finite) for cell in cells[-width:] if is_as_wide)
+        is_garbled = row.words and 2 * near_values >= len(cells[-width:])
+        is_above_header = header and row.number < header.number
+        if is_garbled or (not is_above_header and _lacks_only_values(row, layout)):
+            raise ValueError(
+                f"row {row.number}, column {row.column_number(max(row.texts))}: this looks like a "
+                "damaged row of values; mend it, or if it is a header, pass --header-row, "
+                "or if it is a title, remove it"
+            )
+
+
+def _lacks_only_values(row: Row, layout: Layout) -> bool:
+    """Such as "North,blocked,blocked", "North - -", or "AP 1" alone above AP 2 and AP 3."""
+    label, below = row.first_cell, layout.body[0]
+    cells = [row.label(column) for column in range(layout.first_column, len(row))]
+    if not cells:
+        return layout.is_labelled and DIGITS.sub("0", label) == DIGITS.sub("0", below.first_cell)
+    has_label = layout.is_labelled and row.margin < layout.first_column
+    is_heading = INDEX_HEADING.fullmatch(label) or role_of_name(label, hints=True)
+    if len(row) != len(below) or (layout.is_labelled and (is_heading or not has_label)):
+        return False
+    if all(map(MISSING.fullmatch, cells)):
+        return True
+    is_known = UNIT.fullmatch(cells[0]) or GAIN_NAME.search(cells[0]) or role_of_name(cells[0])
+    return len(cells) > 1 and len(set(cells)) == 1 and not is_known
 
 
 def _resembles(cell: str, values: Floats) -> bool:
-    if not (match := LEADING_NUMBER.match(cell)):
+    if not values.size or not (match := LEADING_NUMBER.match(cell)):
         return False
     number = float(match[1].replace(",", "."))
     is_near = abs(number) > 9 and values.min() - MARGIN_DB < number < values.max() + MARGIN_DB

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from cellfree._read.tables.columns import Extras, find_extras
 from cellfree._read.tables.layout import Layout, LayoutFinder
 from cellfree._read.tables.links import Cells, list_heading, read_links
 from cellfree._read.tables.rows import COMPLEX, HEADER_ROWS, Row, parse_row
-from cellfree._read.tables.suspicion import check_is_no_list, check_is_not_garbled
-from cellfree._read.vocabulary import role_of_labels, role_of_name
+from cellfree._read.tables.suspicion import check_is_no_list, check_no_data_is_skipped
+from cellfree._read.vocabulary import GAIN_NAME, RECEIVER, role_of_labels, role_of_name
 
 SUMMARY_LABEL = re.compile(r"(grand )?total:?|sum|mean|average|median|min|max", re.I)
 
@@ -21,19 +22,19 @@ SUMMARY_LABEL = re.compile(r"(grand )?total:?|sum|mean|average|median|min|max", 
 def read_table(numbered_cells: Cells, request: Request, *, spaced: bool = False) -> Stored:
     rows: list[Row] = []
     heading = None
+    below_heading: list[tuple[int, Sequence[str]]] = []
     most_rows = HEADER_ROWS + (MAX_REALIZATIONS if request.has_named_axes else MAX_APS)
     remaining = iter(_split_complex(numbered_cells) if request.holds_positions else numbered_cells)
     for number, cells in remaining:
         if row := parse_row(number, cells, request):
-            # A title can have the words of such a header, but not the width of the rows too.
-            if (
-                heading
-                and len(row) <= len(heading.row)
-                and (row.numbers or not request.holds_gains)
-            ):
-                return read_links(heading, itertools.chain([(number, cells)], remaining), request)
+            if heading:
+                below_heading.append((number, cells))
+                # A title can have the words of such a header, but not the width of the rows too.
+                if len(row) <= len(heading.row) and (row.numbers or not request.holds_gains):
+                    return read_links(heading, itertools.chain(below_heading, remaining), request)
             rows.append(row)
-            heading = None if row.numbers else list_heading(row, request) or heading
+            if (lower := list_heading(row, request)) or row.numbers:
+                heading, below_heading = lower, []
             if len(rows) > most_rows or len(rows) * len(cells) > 1.1 * MAX_FILE_VALUES:
                 raise ValueError(f"the table is beyond the limits at row {number:,}")
     if not rows:
@@ -67,8 +68,7 @@ def _as_stored(layout: Layout, extras: Extras, request: Request) -> Stored:
     titles, header, body, is_labelled, first = layout
     values = np.array([row.values[first:] for row in body])
     if request.holds_gains:
-        for row in [*titles, *([header] if header and not request.demands_header else [])]:
-            check_is_not_garbled(row, values, is_labelled)
+        check_no_data_is_skipped(layout, values, request.demands_header)
     labels, corner = {}, ""
     if is_labelled:
         labels[0] = _row_labels(body, first - 1)
@@ -77,28 +77,44 @@ def _as_stored(layout: Layout, extras: Extras, request: Request) -> Stored:
         labels[0], corner = tuple(extras.labels[row.number] for row in body), extras.label_heading
     if header:
         labels[1] = _column_labels(header, values.shape[1])
-    roles = {axis: role for axis, names in labels.items() if (role := role_of_labels(names))}
-    doubt = ""
-    if not roles and (role := role_of_name(re.split(r"[/\\]", corner)[0])) and role != "ap":
-        roles, doubt = {0: role}, f"the heading '{corner}' says that rows are {role}s"
+    roles, doubt = _roles(labels, corner)
 
-    left_out = f"left out as no gains: {', '.join(extras.names.values())}"
-    found = {
-        f"{len(titles)} title row{'s' * (len(titles) > 1)} skipped": titles,
-        "header row": header,
-        "label column": is_labelled,
-        left_out: extras.names,
-    }
+    notes, warnings = [], []
+    if titles:
+        notes.append(
+            "1 title row skipped" if len(titles) == 1 else f"{len(titles)} title rows skipped"
+        )
+    if header:
+        notes.append("header row")
+    if is_labelled:
+        notes.append("label column")
+    if extras.names:
+        notes.append(f"left out as no gains: {', '.join(extras.names.values())}")
+        if request.holds_gains:
+            warnings.append(f"columns {notes[-1]}")
     return Stored(
         in_memory(values),
         labels,
         roles,
         doubt,
-        notes=tuple(note for note, applies in found.items() if applies),
-        warnings=(f"columns {left_out}",) if extras.names and request.holds_gains else (),
+        notes=tuple(notes),
+        warnings=tuple(warnings),
         row_numbers=[row.number for row in body],
         column_numbers=[body[0].column_number(column) for column in range(first, len(body[0]))],
     )
+
+
+def _roles(labels: dict[int, tuple[str, ...]], corner: str) -> tuple[dict[int, str], str]:
+    """What the rows and columns are; and the doubt, if only the heading of the labels says so."""
+    if roles := {axis: role for axis, names in labels.items() if (role := role_of_labels(names))}:
+        return roles, ""
+    role = role_of_name(re.split(r"[/\\]", corner)[0])
+    columns = labels.get(1, ())
+    if RECEIVER.fullmatch(corner) and len(columns) == 1 and GAIN_NAME.search(columns[0]):
+        role = "user"  # a ray tracer's file for one transmitter
+    if role in ("user", "realization"):
+        return {0: role}, f"the heading '{corner}' says that rows are {role}s"
+    return {}, ""
 
 
 def _row_labels(body: list[Row], column: int) -> tuple[str, ...]:
