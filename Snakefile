@@ -44,6 +44,11 @@ for experiment in study.names():
 
 
 onsuccess:
-    for warning in study.unconverged_warnings():
+    for warning in study.unconverged_warnings() + study.outdated_warnings():
         logger.warning(warning)
     end_promptly()
+
+
+onerror:
+    for warning in study.outdated_warnings():
+        logger.warning(warning)

@@ -19,6 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = parser.parse_args(with_negative_values(words))
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a label must not crash a narrow terminal
+    os.environ["MPLBACKEND"] = "agg"  # a notebook exports a backend that only its kernel has
     try:
         status = load(f"cellfree._cli.{arguments.command}:run")(arguments)
         sys.stdout.flush()

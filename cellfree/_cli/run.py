@@ -10,10 +10,19 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
+from cellfree.pipeline import _runs, _stamps
+from cellfree.pipeline._places import Places
+
 LOG = Path("logs/snakemake.log")
 STEPS = re.compile(r"(\d+) of (\d+) steps")
 PROGRESS = re.compile(r"PROGRESS: experiment ([^,]+).*: (.*)")
 WORTH_SHOWING = re.compile(r"WARNING|Nothing to be done")
+SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+# With these flags Snakemake runs no job, and what it prints is the answer.
+QUERY = re.compile(
+    r"--(dry-?run|(d3)?dag|rulegraph|filegraph|(detailed-)?summary|list.*|l[ciptu]|lint|unlock"
+    r"|containerize|print-compilation|delete-.*-output|version)(=.*)?|-[pFfkq]*[nSDlv][pFfkq]*"
+)
 FAILURE = re.compile(r"ERROR|Error|Traceback|\w*Exception|\w+Error|usage:")
 SECONDS_BETWEEN_LINES = 10
 MOST_LINES_OF_FAILURE = 40
@@ -21,13 +30,64 @@ MOST_LINES_OF_FAILURE = 40
 
 def run(arguments: Namespace) -> int:
     words: list[str] = arguments.words
-    command = [sys.executable, "-m", "snakemake", *words]
-    if not any(re.match(r"--cores|--jobs|--profile|-[cj]", word) for word in words):
-        command += ["--cores", arguments.cores]
-    if {"-n", "--dry-run", "--dryrun"} & set(words) or not (Path("Snakefile").exists() or words):
-        return subprocess.call(command)
-    LOG.parent.mkdir(exist_ok=True)
+    flags = [*_default_flags(words, arguments.cores), *words]
+    if "--unlock" in words:
+        return _unlock(flags)
+    if any(map(QUERY.fullmatch, words)) or not (Path("Snakefile").exists() or words):
+        return subprocess.call([*SNAKEMAKE, *flags])
+    if (marks := _runs.marks()) and all(map(_runs.is_dead, marks)):
+        print("An earlier run was killed; continuing it.", file=sys.stderr)
+        _unlock(flags, subprocess.DEVNULL)  # if this fails, so does the run, and says why
+
     started = time.time()
+    status, failure = _run_logged([*SNAKEMAKE, *flags])
+    logged = LOG.read_text(encoding="utf-8").splitlines()
+    if status:
+        lines = failure or logged[-MOST_LINES_OF_FAILURE:]
+        if any("LockException" in line for line in lines):
+            lines = [_locked_advice()]
+        print(*lines[:MOST_LINES_OF_FAILURE], sep="\n", file=sys.stderr)
+    for line in _stamps.outdated_warnings(Places()):
+        if line not in logged:  # older Snakefiles do not say it, nor any that has nothing to do
+            print(line, file=sys.stderr)
+    if status:
+        print(f"The run failed; see {LOG}.", file=sys.stderr)
+    else:
+        print(f"Done in {time.time() - started:.0f} s. See results/, figures/ and {LOG}.")
+    return status
+
+
+def _default_flags(words: list[str], cores: str) -> list[str]:
+    """Each gives way to the user's flags that match its pattern."""
+    defaults = {
+        f"--cores={cores}": r"--cores|--jobs|--profile|-[cj]",
+        "--scheduler=greedy": r"--scheduler|--(workflow-)?profile",  # faster with many jobs
+        "--rerun-incomplete": r"--ignore-incomplete|--ii",
+    }
+    return [flag for flag, own in defaults.items() if not any(re.match(own, w) for w in words)]
+
+
+def _unlock(flags: list[str], output: int | None = None) -> int:
+    marks = _runs.marks()
+    status = subprocess.call([*SNAKEMAKE, "--unlock", *flags], stdout=output, stderr=output)
+    if status == 0:
+        for mark in marks:
+            mark.unlink(missing_ok=True)
+    return status
+
+
+def _locked_advice() -> str:
+    others = [mark.name.replace("@", " on ") for mark in _runs.marks() if not _runs.is_dead(mark)]
+    who = f" (process {', '.join(others)})" if others else ""
+    return (
+        f"Another run has locked this folder, and may still be going{who}. "
+        "If you are sure that it has ended, run `cellfree run --unlock`, and then this again."
+    )
+
+
+def _run_logged(command: list[str]) -> tuple[int, list[str]]:
+    """Return the exit status, and the lines of the first failure."""
+    LOG.parent.mkdir(exist_ok=True)
     with (
         LOG.open("w", encoding="utf-8", buffering=1) as log,
         subprocess.Popen(
@@ -40,14 +100,7 @@ def run(arguments: Namespace) -> int:
         except KeyboardInterrupt:  # Snakemake got it too, and is cleaning up
             log.writelines(process.stdout)
             raise
-    if process.returncode:
-        lines = failure or LOG.read_text(encoding="utf-8").splitlines()[-MOST_LINES_OF_FAILURE:]
-        print(
-            *lines[:MOST_LINES_OF_FAILURE], f"The run failed; see {LOG}.", sep="\n", file=sys.stderr
-        )
-    else:
-        print(f"Done in {time.time() - started:.0f} s. See results/, figures/ and {LOG}.")
-    return int(process.returncode)
+    return process.returncode, failure
 
 
 def _follow(lines: Iterable[str], log: TextIO) -> list[str]:
@@ -58,7 +111,10 @@ def _follow(lines: Iterable[str], log: TextIO) -> list[str]:
         log.write(line)
         if steps := STEPS.match(line):
             jobs = f"{steps[1]} of {steps[2]} jobs done"
-            (status.say if steps[1] == steps[2] else status.update)(jobs)
+            if steps[1] == steps[2]:
+                status.say(jobs)
+            else:
+                status.update(jobs)
         elif progress := PROGRESS.match(line):
             status.update("; ".join(filter(None, [jobs, f"{progress[1]}: {progress[2]}"])))
         elif WORTH_SHOWING.match(line):

@@ -24,7 +24,19 @@ def source_files(reference: Reference) -> list[Path]:
 
 
 def option_names(reference: Reference) -> list[str] | None:
-    """The parameters after the first, or None if only running the file would tell."""
+    """The options that it takes, or None if it may take any."""
+    function = _definition(reference)
+    return None if function is None or function.args.kwarg else _parameters(function)
+
+
+def asked_for(reference: Reference) -> list[str] | None:
+    """The names of its parameters after the first, or None if they cannot be told."""
+    function = _definition(reference)
+    return None if function is None else _parameters(function)
+
+
+def _definition(reference: Reference) -> ast.FunctionDef | None:
+    """None if only running the file would tell what the function takes."""
     path, _ = _main_file(reference)
     if path.suffix != ".py":
         return None
@@ -34,8 +46,10 @@ def option_names(reference: Reference) -> list[str] | None:
     if not re.search(rf"\b{name}\b|import \*|__getattr__", text):
         raise ValueError(f"{reference.home} has no '{name}'{suggestion(name, functions)}")
     function = functions.get(reference.name)
-    if function is None or function.decorator_list or function.args.kwarg:
-        return None
+    return None if function is None or function.decorator_list else function
+
+
+def _parameters(function: ast.FunctionDef) -> list[str]:
     arguments = function.args
     return [one.arg for one in (*arguments.posonlyargs, *arguments.args, *arguments.kwonlyargs)][1:]
 

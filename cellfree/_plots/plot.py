@@ -1,6 +1,8 @@
 """`cellfree.plot`."""
 
+import importlib.util
 import json
+import os
 from typing import TYPE_CHECKING, Any
 
 from cellfree._checks import suggestion
@@ -36,6 +38,7 @@ def plot(
         The other keys of a figure, such as `x`, `title`, `names`, `ylim`, `math` and `throughput`,
         and those of `style`.
     """
+    _forget_missing_backend()
     import xarray as xr
 
     from cellfree._plots.draw import draw
@@ -51,6 +54,13 @@ def plot(
     methods = results.method.to_numpy().tolist()
     of_experiment = json.loads(results.attrs.get("method_settings", "[]"))
     return draw(results, options, colors_of([*of_experiment, *methods], methods))
+
+
+def _forget_missing_backend() -> None:
+    """A notebook exports its backend to other environments too, where matplotlib cannot load."""
+    is_inline = "inline" in os.environ.get("MPLBACKEND", "")
+    if is_inline and not importlib.util.find_spec("matplotlib_inline"):
+        del os.environ["MPLBACKEND"]
 
 
 def _with_every_dimension(results: "xr.Dataset") -> "xr.Dataset":

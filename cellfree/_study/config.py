@@ -3,11 +3,15 @@
 import difflib
 import re
 import reprlib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cellfree._own.reference import Reference
+from cellfree._own.sources import asked_for
 from cellfree._settings.declared import DEFAULT, SETTINGS, pick, section
+from cellfree._settings.values import PerUser
 
 # Every experiment is a target, so none may take the name of a rule.
 RULES = (
@@ -30,6 +34,8 @@ SECTIONS = {
     "solver": section("solver"),
     "style": [*section("style"), *SHARED_LOOKS],
 }
+_SWEEPABLE = {*section("system", "solver")} - {"options"}
+METHOD_KEYS = ["method", "name", *section("solver")]
 HOMES = {
     "the top level": TOP_KEYS,
     "an experiment": EXPERIMENT_KEYS,
@@ -39,6 +45,12 @@ HOMES = {
 
 class ConfigError(ValueError):
     """Its message is complete: the key's path, the value and what is allowed."""
+
+
+class _UnknownKeyError(ConfigError):
+    def __init__(self, key: str, where: str, advice: str) -> None:
+        super().__init__(f"{where}: unknown key; {advice}")
+        self.key, self.where = key, where
 
 
 class Variant(NamedTuple):
@@ -79,6 +91,38 @@ def validated(content: Mapping[str, Any]) -> Config:
     return Config(top["seed"], system | solver, style, experiments)
 
 
+@contextmanager
+def pointing_out_options(content: Mapping[str, Any]) -> Iterator[None]:
+    """Explains an unknown key that is a parameter of a function which the config names."""
+    try:
+        yield
+    except _UnknownKeyError as error:
+        for reference in _references_in(content):
+            parameters = None
+            with suppress(ValueError):  # a missing file gets its own message later
+                parameters = asked_for(reference)
+            if error.key in (parameters or ()) and error.key not in SETTINGS:
+                raise ConfigError(
+                    f"{error.where}: it is an option of {reference.home}:{reference.name}; write "
+                    f"options: {{{error.key}: ...}} in a scenario, a method's entry or 'solver'"
+                ) from None
+        raise
+
+
+def _references_in(content: Any) -> Iterator[Reference]:
+    pending, seen = [content], set()
+    while pending:
+        if id(part := pending.pop()) in seen:  # YAML's aliases can form a loop
+            continue
+        seen.add(id(part))
+        if isinstance(part, Mapping):
+            pending += part.values()
+        elif isinstance(part, list):
+            pending += part
+        elif reference := Reference.of(part):
+            yield reference
+
+
 def parsed_section(content: Any, keys: Collection[str], path: str) -> dict[str, Any]:
     _check_keys(content, keys, path)
     return {key: _parsed(key, typed, f"{path}.{key}") for key, typed in content.items()}
@@ -107,7 +151,15 @@ def _variant(typed: Any, path: str) -> Variant:
     if not isinstance(typed, Mapping):
         method = _parsed("methods", typed, path)
         return Variant(method, method, {})
-    _check_keys(typed, ["method", "name", *section("solver")], path)
+    for key in typed:
+        if key in SECTIONS["system"]:
+            raise _refusal(
+                f"{path}.{key}",
+                typed[key],
+                f"it is a setting of the network, not of a method; to compare its values, list "
+                f"them in a scenario, as {key}: [{typed[key]}, ...]",
+            )
+    _check_keys(typed, METHOD_KEYS, path)
     method = _parsed("methods", _required(typed, "method", path), f"{path}.method")
     rest = {key: value for key, value in typed.items() if key not in ("method", "name")}
     own = parsed_section(rest, section("solver"), path)
@@ -125,7 +177,12 @@ def _parsed(name: str, typed: Any, path: str) -> Any:
     try:
         value = SETTINGS[name].parse(typed)
     except ValueError as error:
-        raise _refusal(path, typed, str(error)) from None
+        wanted = str(error)
+        takes_list = isinstance(SETTINGS[name].kind, PerUser)
+        is_shared = path.startswith(("system.", "solver.")) or ".methods[" in path
+        if isinstance(typed, list) and is_shared and not takes_list and name in _SWEEPABLE:
+            wanted = "takes one value here; a list makes a grid only in an entry of 'scenarios'"
+        raise _refusal(path, typed, wanted) from None
     if SETTINGS[name].kind.is_file(value):
         # A study that was written on Windows must run elsewhere too.
         return Path(value.replace("\\", "/")).expanduser().as_posix()
@@ -163,14 +220,16 @@ def _check_distinct(names: list[str], typed: Any, path: str) -> None:
 
 def _check_is_mapping(content: Any, path: str) -> None:
     if not isinstance(content, Mapping):
-        raise _refusal(path, content, "must be a mapping of keys to values")
+        advice = ", not a list; write no dash before its keys" if isinstance(content, list) else ""
+        raise _refusal(path, content, f"must be a mapping of keys to values{advice}")
 
 
 def _check_keys(content: Any, allowed: Collection[str], path: str) -> None:
     _check_is_mapping(content, path)
     for key, typed in content.items():
         if key not in allowed:
-            raise _refusal(f"{path}.{key}", typed, f"unknown key; {_advice(str(key), allowed)}")
+            where = _where(f"{path}.{key}", typed)
+            raise _UnknownKeyError(str(key), where, _advice(str(key), allowed))
 
 
 def _advice(key: str, allowed: Collection[str]) -> str:
@@ -185,4 +244,8 @@ def _advice(key: str, allowed: Collection[str]) -> str:
 
 
 def _refusal(path: str, typed: Any, wanted: str) -> ConfigError:
-    return ConfigError(f"{path.removeprefix('.')} = {reprlib.repr(typed)}: {wanted}")
+    return ConfigError(f"{_where(path, typed)}: {wanted}")
+
+
+def _where(path: str, typed: Any) -> str:
+    return f"{path.removeprefix('.')} = {reprlib.repr(typed)}"

@@ -3,20 +3,29 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from cellfree._limits import MAX_SCENARIOS
-from cellfree._problem.scenario import SCENARIO_SETTINGS
+from cellfree._problem.scenario import PER_USER, SCENARIO_SETTINGS
 from cellfree._results import DIMENSIONS, STORED, VARIABLES
 from cellfree._settings.declared import SETTINGS
 from cellfree._settings.setting import Settings
-from cellfree._study.config import ConfigError, parsed_section
+from cellfree._study.config import ConfigError, Variant, parsed_section
 
 _AXIS_ORDER = {name: position for position, name in enumerate(SCENARIO_SETTINGS)}
 
 
-def expand(entries: Sequence[Settings], path: str) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Each point of each entry's grid, with the entry's path in the config."""
+class Point(NamedTuple):
+    path: str
+    """Of its entry in the config."""
+    own: dict[str, Any]
+    """The settings that the entry gives it."""
+    swept: dict[str, list[Any]]
+    """All the values of each setting that the entry lists several of."""
+
+
+def expand(entries: Sequence[Settings], path: str, methods: Sequence[Variant]) -> Iterator[Point]:
+    """Each point of each entry's grid."""
     count = 0
     for index, entry in enumerate(entries):
         place = f"{path}.scenarios[{index}]"
@@ -34,9 +43,46 @@ def expand(entries: Sequence[Settings], path: str) -> Iterator[tuple[str, dict[s
         count += math.prod(map(len, axes.values()))
         if count > MAX_SCENARIOS:
             raise ConfigError(f"{place} makes {count:,} scenarios; the limit is {MAX_SCENARIOS:,}")
+        for key, values in axes.items():
+            axes[key] = [parsed_section({key: v}, SCENARIO_SETTINGS, place)[key] for v in values]
+        swept = {key: values for key, values in axes.items() if len(values) > 1}
+        for key, values in swept.items():
+            _check_can_matter(key, values, methods, place)
         for point in itertools.product(*axes.values()):
-            typed = dict(zip(axes, point, strict=True))
-            yield place, parsed_section(typed, SCENARIO_SETTINGS, place)
+            yield Point(place, dict(zip(axes, point, strict=True)), swept)
+
+
+def per_user_warnings(point: Point, users: int) -> Iterator[str]:
+    """For each list that is read as a grid, but may be meant as a value for each user."""
+    for key, values in point.swept.items():
+        if key in PER_USER and len(values) == users and _are_numbers(values):
+            yield (
+                f"{key} lists {users} values for {users} users, but is read as {users} scenarios "
+                f"with one value for everybody; {_per_user_advice(key, values)}"
+            )
+
+
+def _check_can_matter(key: str, values: list[Any], methods: Sequence[Variant], place: str) -> None:
+    if key != "options" and all(key in method.settings for method in methods):
+        cause = f"every method has a {key} of its own"
+    elif key == "priority" and _are_numbers([value for value in values if value is not None]):
+        cause = f"each gives everybody the same priority; {_per_user_advice(key, values)}"
+    elif key in PER_USER and _are_numbers(values) and len(set(values)) == 1:
+        cause = f"they are all the same; {_per_user_advice(key, values)}"
+    else:
+        return
+    raise ConfigError(
+        f"{place}.{key}: this list makes {len(values)} scenarios that cannot differ, as {cause}"
+    )
+
+
+def _are_numbers(values: list[Any]) -> bool:
+    return all(isinstance(value, float) for value in values)
+
+
+def _per_user_advice(key: str, values: list[Any]) -> str:
+    shown = ", ".join(f"{value:g}" for value in values) if _are_numbers(values) else "..."
+    return f"for a value per user, write {key}: [[{shown}]]"
 
 
 def _values(typed: Any) -> list[Any]:

@@ -15,6 +15,7 @@ from typing import Any
 
 from cellfree._atomic import write_text
 from cellfree._own.tracebacks import is_from_own_code, own_traceback
+from cellfree.pipeline._imports import ImportWatch
 from cellfree.pipeline._peak import peak_in_words
 from cellfree.pipeline._places import CACHE, TICKETS
 
@@ -48,11 +49,14 @@ def _run_job(task: dict[str, Any], log_path: str, *outputs: str) -> None:
     log.setLevel(logging.INFO)
     # Threads change the order of sums, and so the last bits. NumPy is not loaded yet.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+    os.environ["MPLBACKEND"] = "agg"  # a notebook exports a backend that only its kernel has
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     folder, prefix = task["places"]
     task |= {"root": Path(prefix).absolute(), "cache": Path(CACHE).absolute()}
     outputs = tuple(str(Path(output).absolute()) for output in outputs)
     os.chdir(folder or ".")
+    is_batch = "start" in task
+    watch = ImportWatch() if is_batch and task["own_code"] else None
     try:
         # Snakemake has removed the old outputs, so the receipt can come first.
         if receipt := task.get("receipt"):
@@ -60,6 +64,8 @@ def _run_job(task: dict[str, Any], log_path: str, *outputs: str) -> None:
             write_text(path, receipt[1])
         # Each stage is a module, so a job loads only the libraries that it needs.
         importlib.import_module(f"cellfree.pipeline._{task['stage']}").run(task, outputs)
+        if watch:
+            watch.save(task["root"], Path(outputs[0]).parent)
     except Exception as error:
         log.exception("The job failed")
         if is_from_own_code(error):

@@ -18,6 +18,7 @@ from cellfree._version import __version__
 from cellfree._write.dataset import DatasetWriter
 from cellfree._write.summary import READS, summary_of
 from cellfree._write.tables import write_csv, write_html
+from cellfree.pipeline import _imports
 from cellfree.pipeline._task import Task, result_path
 
 
@@ -37,7 +38,7 @@ def run(task: Task, outputs: tuple[str, ...]) -> None:
                 "cellfree_version": __version__,
                 "backend": versions.pop("backend"),
                 "versions": json.dumps(versions),
-                "code": json.dumps(task["code"] | task["own_code"]),
+                "code": json.dumps(task["code"] | task["own_code"] | _imported_files(task)),
             }
         )
         file.set_auto_mask(False)
@@ -68,6 +69,14 @@ def _copy_batches(task: Task, writer: DatasetWriter) -> dict[str, str]:
                 writer.write(name, scenario, 0, start + first, values)
     installed = {name: metadata.version(name) for name in (*LIBRARIES, "netCDF4")}
     return installed | {name: ", ".join(sorted(versions)) for name, versions in used.items()}
+
+
+def _imported_files(task: Task) -> dict[str, str]:
+    """The digests of the user's modules that the batches were made with."""
+    digests: dict[str, str] = {}
+    for folder in task["own_code_folders"]:
+        digests.update(sorted(_imports.recorded(task["root"], result_path(task, folder))))
+    return digests
 
 
 def _batches(task: Task, folder: str, size: int, suffix: str) -> Iterator[tuple[int, Path]]:

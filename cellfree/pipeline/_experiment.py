@@ -1,15 +1,19 @@
 """One experiment of a config, broken down into folders and batches."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
+from cellfree._own.reference import Reference
+from cellfree._own.sources import asked_for
 from cellfree._plots.kinds import KINDS, choose_metric, choose_x
 from cellfree._problem.layout import position_files
 from cellfree._problem.own_code import check_options, own_functions
 from cellfree._problem.scenario import SCENARIO_SETTINGS, Scenario, ignored_by_solves
 from cellfree._problem.sources import Sources, overridden
 from cellfree._settings.declared import pick
+from cellfree._settings.ignored import ignored_by
 from cellfree._settings.setting import Settings
 from cellfree._study import grid
 from cellfree._study.config import Config, ConfigError
@@ -18,6 +22,13 @@ from cellfree.pipeline._recipes import Recipe, Recipes
 from cellfree.pipeline._resources import fitting_batch
 
 DEFAULT_REALIZATIONS = 100
+# The settings that reach a user's propagation model only through a parameter, and that parameter.
+_PARAMETER_OF = {
+    "shadowing_db": "shadowing_db",
+    "carrier_hz": "carrier_hz",
+    "ap_height_m": "ap_z_m",
+    "user_height_m": "user_z_m",
+}
 
 
 class Cell(NamedTuple):
@@ -36,16 +47,19 @@ class _Point(NamedTuple):
 
 
 class PlannedExperiment:
-    def __init__(self, config: Config, name: str, sources: Sources) -> None:
+    def __init__(self, config: Config, name: str, sources: Sources, root: Path) -> None:
         self.entry = entry = config.experiments[name]
         self.kind, self._sources = KINDS[entry["figure"]], sources
         self.store = sorted({*(entry["store"] or ()), *self.kind.stores})
-        self._recipes, path = Recipes(name, sources.memo), f"experiments.{name}"
-        points = []
-        for place, own in grid.expand(entry["scenarios"], path):
-            given = overridden(config.shared, own) | {"seed": config.seed}
-            with _located(place):
-                points.append(_Point(place, own, given, Scenario(given, sources)))
+        self._recipes, path = Recipes(name, sources.memo, root), f"experiments.{name}"
+        points, self.warnings = [], []
+        for point in grid.expand(entry["scenarios"], path, entry["methods"]):
+            given = overridden(config.shared, point.own) | {"seed": config.seed}
+            with _located(point.path):
+                scenario = Scenario(given, sources)
+            points.append(_Point(point.path, point.own, given, scenario))
+            for line in grid.per_user_warnings(point, scenario.settings["users"]):
+                self.warnings.append(f"{point.path}: {line}")
         self.scenarios = grid.flattened(
             [pick(p.scenario.settings, *SCENARIO_SETTINGS) for p in points]
         )
@@ -54,7 +68,7 @@ class PlannedExperiment:
         self.realizations: int = entry["realizations"] or max(stored) or DEFAULT_REALIZATIONS
         self.grid = [self._row(point) for point in points]
         self.by_folder = {r.folder: r for row in self.grid for cell in row for r in cell[:2]}
-        self.warnings = list(self._warnings(points))
+        self.warnings += self._warnings(points)
         with _located(path, "."):
             self.x = choose_x(entry["figure"], entry["x"], self.scenarios)
             choose_metric(entry["figure"], entry["metric"])
@@ -102,6 +116,7 @@ class PlannedExperiment:
         methods = [variant.method for variant in self.entry["methods"]]
         for path, own, given, scenario in points:
             lines = [*scenario.warnings, *ignored_by_solves(own, methods, sampled)]
+            lines += _ignored_by_own_propagation(scenario.settings)
             if self.entry["throughput"]:  # that reads the bandwidth, even if the noise does not
                 lines = [line for line in lines if not line.startswith("bandwidth")]
             if (
@@ -111,6 +126,31 @@ class PlannedExperiment:
             ):
                 lines.append("the given positions wrap around, because `system` says so")
             yield from (f"{path}: {line}" for line in lines)
+
+
+def study_warnings(config: Config, experiments: Iterable[PlannedExperiment]) -> list[str]:
+    """Those of every experiment, each once, and one for a shared option that none of them uses."""
+    lines, functions = [], set()
+    for planned in experiments:
+        lines += planned.warnings
+        methods = [variant.method for variant in planned.entry["methods"]]
+        for scenario in planned.scenarios:
+            functions.update(own_functions(scenario, methods))
+    try:
+        check_options(functions, config.shared.get("options") or ())
+    except ValueError as error:
+        lines.append(f"solver.options: {error}")
+    return list(dict.fromkeys(lines))
+
+
+def _ignored_by_own_propagation(settings: Settings) -> list[str]:
+    reference = Reference.of(settings["propagation"])
+    if not reference or settings["gain_file"] or (parameters := asked_for(reference)) is None:
+        return []
+    unread = [name for name, parameter in _PARAMETER_OF.items() if parameter not in parameters]
+    if settings["angular_spread_deg"] is not None:  # the angles depend on the heights
+        unread = [name for name in unread if name not in ("ap_height_m", "user_height_m")]
+    return ignored_by(f"propagation {settings['propagation']}", pick(settings, *unread))
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import logging
 import warnings
 from collections.abc import Iterator
 
+from cellfree._native.choice import backend_in_words
 from cellfree._problem.problem import Problem
 from cellfree._problem.records import Record, stored_record
 from cellfree._study.batches import read_gains, write_solutions
@@ -15,6 +16,7 @@ log = logging.getLogger(__name__)
 
 def run(task: Task, outputs: tuple[str, ...]) -> None:
     log.info("%s: %s", task["description"], task["settings"])
+    log.info("Backend: %s", backend_in_words())
     write_solutions(outputs[0], progressing(task, _records(task)))
 
 

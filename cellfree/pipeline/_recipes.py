@@ -17,6 +17,7 @@ from cellfree._problem.own_code import own_functions
 from cellfree._problem.scenario import Scenario
 from cellfree._settings.declared import SETTINGS, changed
 from cellfree._study import fingerprint
+from cellfree.pipeline import _imports
 
 
 class Recipe(NamedTuple):
@@ -31,8 +32,9 @@ class Recipe(NamedTuple):
 
 
 class Recipes:
-    def __init__(self, experiment: str, memo: Memo) -> None:
-        self._experiment, self._memo = experiment, memo
+    def __init__(self, experiment: str, memo: Memo, root: Path) -> None:
+        """`root` is the folder that holds `results`."""
+        self._experiment, self._memo, self._root = experiment, memo, root
         self._of_functions: dict[str, str] = {}
 
     def channels(self, scenario: Scenario) -> Recipe:
@@ -74,7 +76,13 @@ class Recipes:
         task["description"] = f"experiment {self._experiment}, scenario {words}"
         digest = fingerprint.of_settings([task, [*map(self._of_file, files)]])
         aps, users = scenario.size[:2]
-        return Recipe(f"{prefix}{aps}x{users}-{digest}", task, files, cost, users)
+        stem = f"{prefix}{aps}x{users}"
+        while task["own_code"] and (edits := self._edited_imports(f"{stem}-{digest}")):
+            digest = fingerprint.of_settings([digest, edits])
+        return Recipe(f"{stem}-{digest}", task, files, cost, users)
+
+    def _edited_imports(self, folder: str) -> dict[str, str]:
+        return _imports.edited(self._root, self._root / batch_folder(self._experiment, folder))
 
     def _own_code(self, settings: dict[str, Any], *methods: str) -> dict[str, str]:
         """An option that names a file, such as a trained model, counts as code too."""

@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import html
 import os
 import sys
 import threading
@@ -18,16 +19,14 @@ from cellfree._problem.sources import Sources
 from cellfree._settings.declared import names, pick
 from cellfree._settings.setting import Group
 from cellfree._study import fingerprint
-from cellfree._study.config import ConfigError, validated
+from cellfree._study.config import ConfigError, pointing_out_options, validated
 from cellfree._study.config_file import merged, read_yaml
-from cellfree.pipeline import _outcome, _resources, _stamps, _tickets
-from cellfree.pipeline._experiment import PlannedExperiment
+from cellfree.pipeline import _outcome, _resources, _runs, _stamps, _tickets
+from cellfree.pipeline._experiment import PlannedExperiment, study_warnings
 from cellfree.pipeline._places import CACHE, Places
 from cellfree.pipeline._recipes import batch_folder, stage
 from cellfree.pipeline._task import Task
 
-# Listed here because the claims themselves need xarray, which would slow every start.
-_CLAIM_EXPERIMENTS = ("runtime", "cdf", "antennas", "power-cap")
 _LONG_SCENARIO_S = 600
 _HERE = Places()
 
@@ -47,20 +46,33 @@ class Job(NamedTuple):
         return _tickets.issue(self.task)
 
 
+class _Html(str):
+    """Text that is escaped already. The method tells the report's templates so."""
+
+    def __html__(self) -> str:
+        return self
+
+
 class Study:
     """A validated config. Its job methods take the wildcards of the matching rule."""
 
     def __init__(
         self, content: Mapping[str, Any], *, _places: Places = _HERE, _is_local: bool = False
     ) -> None:
-        self._config, self._places, self._is_local = validated(content), _places, _is_local
+        self._places, self._is_local = _places, _is_local
         self._experiments: dict[str, PlannedExperiment] = {}
         self._weighed: set[tuple[str, str]] = set()
         memo = Memo(Path(CACHE, "files").absolute(), stage("channels")["code"]["channels"])
-        sources, jobs = Sources(memo), 0
+        root = Path(_places.prefix).absolute()
+        with contextlib.chdir(_places.folder or "."), pointing_out_options(content):
+            self._config = validated(content)
+            self._plan_experiments(Sources(memo), root)
+            self._warnings = study_warnings(self._config, self._experiments.values())
+
+    def _plan_experiments(self, sources: Sources, root: Path) -> None:
+        jobs = 0
         for name in self._config.experiments:
-            with contextlib.chdir(_places.folder or "."):
-                self._experiments[name] = PlannedExperiment(self._config, name, sources)
+            self._experiments[name] = PlannedExperiment(self._config, name, sources, root)
             jobs += self._experiments[name].job_count
             if jobs > MAX_JOBS:
                 raise ConfigError(
@@ -76,10 +88,10 @@ class Study:
         """The final files of these experiments."""
         paths = []
         for name in names:
-            paths += [f"results/{name}.{suffix}" for suffix in ("nc", "csv")]
-            paths += [f"figures/{name}.{suffix}" for suffix in ("pdf", "png")]
+            stages = ["aggregate", "figure"]
             if self._experiments[name].entry["figure"] == "runtime":
-                paths += [f"results/{name}.table.{suffix}" for suffix in ("csv", "tex")]
+                stages.append("table")
+            paths += [file.format(name) for each in stages for file in _stamps.FILES_OF_STAGE[each]]
         return paths
 
     def channels(self, experiment: str, folder: str, start: str, stop: str) -> Job:
@@ -129,6 +141,11 @@ class Study:
             "own_code": {
                 k: v for r in planned.by_folder.values() for k, v in r.task["own_code"].items()
             },
+            "own_code_folders": [
+                batch_folder(experiment, folder)
+                for folder, recipe in planned.by_folder.items()
+                if recipe.task["own_code"]
+            ],
             **stage("aggregate", "channels", "optimize"),
         }
         cell_bytes = self._dataset_bytes(experiment) / len(folders) / len(variants)
@@ -152,13 +169,19 @@ class Study:
         return self._reader_of([experiment], task | stage("table"), experiment)
 
     def claims(self) -> Job:
-        present = [name for name in _CLAIM_EXPERIMENTS if name in self._experiments]
+        present = [name for name in _stamps.CLAIM_EXPERIMENTS if name in self._experiments]
         return self._reader_of(
             present, stage("claims") | {"datasets": {n: _dataset(n) for n in present}}
         )
 
     def caption(self, experiment: str) -> str:
-        return self._experiments[experiment].entry["caption"] or f"The experiment {experiment}."
+        """One line of HTML, because Snakemake copies a rule's `params` into its report as is."""
+        text = self._experiments[experiment].entry["caption"] or f"The experiment {experiment}."
+        return _Html(html.escape(" ".join(text.split()), quote=False))
+
+    def outdated_warnings(self) -> list[str]:
+        """For the end of a run: a line that names the files which it has left out of date."""
+        return _stamps.outdated_warnings(self._places)
 
     def unconverged_warnings(self) -> list[str]:
         """A line for each finished experiment with unconverged or infeasible solves."""
@@ -197,9 +220,10 @@ class Study:
             print(f"WARNING: {recipe.task['description']}: {line}", file=sys.stderr)
 
     def _start(self) -> None:
-        lines = (line for planned in self._experiments.values() for line in planned.warnings)
-        for line in dict.fromkeys(lines):
+        for line in self._warnings:
             print(f"WARNING: {line}", file=sys.stderr)
+        for line in _stamps.leftover_warnings(self._places, self.outputs(*self.names())):
+            print(line, file=sys.stderr)
         _stamps.refresh(self._places, None)
         jobs = [self.claims()]
         for name in self._experiments:
@@ -244,6 +268,8 @@ def load_study(
     except ConfigError as error:
         sys.exit(f"Error in {'the config' if overrides else path}: {error}")
     study._start()
+    if workflow and not workflow.remote_exec:
+        _runs.mark_this_run()
     _share_package_with_jobs()
     return study
 

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 from cellfree._study.claims import CLAIMS, FOLLOW_UPS
-from cellfree.pipeline.plan import _CLAIM_EXPERIMENTS
+from cellfree.pipeline._stamps import CLAIM_EXPERIMENTS
 
 
 def dataset(scenarios, methods=("apg",), spread=0.03, realizations=40, **means):
@@ -85,7 +85,7 @@ def test_thin_evidence_decides_nothing():
 
 
 def test_the_rule_is_given_every_experiment_that_a_claim_reads():
-    assert {claim.experiment for claim in ALL} == set(_CLAIM_EXPERIMENTS)
+    assert {claim.experiment for claim in ALL} == set(CLAIM_EXPERIMENTS)
 
 
 def test_missing_results():

@@ -35,6 +35,7 @@ def plan(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     np.save("three.npy", np.full((3, 10, 4), 1e-10))
     np.save("pilots.npy", [0, 1, 2, 25])
+    (tmp_path / "mine.py").write_text("def loss(distance_m, carrier_hz, slope=3): ...")
 
     def plan(text, encoding="utf-8"):
         (tmp_path / "config.yaml").write_bytes(text.encode(encoding))
@@ -119,6 +120,16 @@ def test_a_grid_follows_the_schema_s_order_and_nested_lists_are_caps_per_user(pl
         ("aps: 10", "aps: 9, gain_file: three.npy", "has 10 APs and 4 users"),
         ("aps: 10", "aps: 10, pilots_file: pilots.npy", "user 3 has pilot 25"),
         ("aps: 10", "aps: 10, serving_aps: 2, serving_file: x.csv", "not both"),
+        ("aps: 10", "aps: 10, priority: [1, 2, 4]", r"cannot differ.*priority: \[\[1, 2, 4\]\]"),
+        (
+            "aps: 10",
+            "aps: 10, max_power_w: [1, 1, 1, 1]",
+            "cannot differ, as they are all the same",
+        ),
+        ("[apg]", "[{method: apg, combining: mr}]", r"in a scenario, as combining: \[mr, "),
+        ("20000000", "[1e6, 2e6]", "system.bandwidth_hz = .* grid only in an entry of 'scenarios'"),
+        ("[apg]", "[{method: apg, tolerance: [1, 2]}]", "grid only in an entry of 'scenarios'"),
+        ("  bandwidth_hz", "  - bandwidth_hz", "system = .* no dash"),
         ("experiments:\n", GP_EXPERIMENT, "CLARABEL.*abacus"),
     ],
 )
@@ -146,6 +157,13 @@ def test_the_shipped_config_writes_out_the_real_defaults():
             "shadowing_db .* a file of gains",
         ),
         ("tau: [1, 2]", "tau .* method apg"),
+        ("max_power_w: [1, 2, 3, 4]", r"max_power_w lists 4 .*: \[\[1, 2, 3, 4\]\]"),
+        ("max_power_dbm: [1, 2, 2, 1]", "max_power_dbm lists 4 values for 4 users.*"),
+        ("max_power_w: [[1, 2, 3, 4]]", None),
+        ("max_power_w: [1, 2, 3]", None),
+        ("propagation: mine.py:loss, shadowing_db: [2, 4]", "shadowing_db .* mine.py:loss"),
+        ("propagation: mine.py:loss, ap_height_m: [2, 4]", "ap_height_m .* mine.py:loss"),
+        ("propagation: mine.py:loss, carrier_hz: [2e9, 4e9]", None),
         ("carrier_hz: 2e9, tolerance: 1e-3", None),
     ],
 )
@@ -154,6 +172,49 @@ def test_an_ignored_setting_gets_one_warning(plan, capsys, typed, warning):
     lines = capsys.readouterr().err.splitlines()
     assert len(lines) == bool(warning)
     assert all(re.fullmatch(rf"WARNING: experiments.a.scen.*: {warning}", line) for line in lines)
+
+
+def test_following_the_advice_gives_each_user_a_priority(plan):
+    text = CONFIG.replace("[apg]", "[exact]").replace("aps: 10", "aps: 10, priority: [1, 2, 4, 8]")
+    with pytest.raises(SystemExit) as exit_info:
+        plan(text)
+    advice = str(exit_info.value).rpartition("write ")[2]
+    (scenario,) = plan(text.replace("priority: [1, 2, 4, 8]", advice))["scenarios"]
+    assert scenario["priority"] == [1, 2, 4, 8]
+
+
+def test_a_sweep_that_every_method_overrides_is_refused(plan):
+    text = CONFIG.replace("[apg]", "[{method: exact, target_se: 1}]")
+    with pytest.raises(SystemExit, match="every method has a target_se of its own"):
+        plan(text.replace("aps: 10", "aps: 10, target_se: [1, 2]"))
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed"),
+    [
+        ("users: 4", "users: 4, slope: [2, 3]"),
+        ("[apg]", "[{method: apg, slope: 2}]"),
+        ("tolerance", "slope"),
+        ("realizations", "slope"),
+    ],
+)
+def test_an_option_outside_options(plan, clean, typed):
+    text = CONFIG.replace("aps: 10", "aps: 10, propagation: mine.py:loss")
+    with pytest.raises(SystemExit, match="option of mine.py:loss; write options: {slope: "):
+        plan(text.replace(clean, typed))
+
+
+def test_a_shared_option_that_nobody_takes_gets_a_warning(plan, capsys):
+    text = CONFIG.replace("aps: 10", "aps: 10, propagation: mine.py:loss")
+    plan(text.replace("tolerance: 0.00001", "options: {slop: 2}"))
+    assert re.search("solver.options: .* 'slop'.*'slope'", capsys.readouterr().err)
+
+
+def test_an_option_keeps_its_name_unless_the_dataset_has_that(plan, tmp_path):
+    (tmp_path / "mine.py").write_text("def mine(network, slope, gap): ...")
+    text = CONFIG.replace("[apg]", "[mine.py:mine]")
+    task = plan(text.replace("aps: 10", "aps: 10, options: {slope: [1, 2], gap: [3, 4]}"))
+    assert task["varied"] == ["option_gap", "slope"]
 
 
 def test_the_first_release_s_config_still_loads(tmp_path, monkeypatch):

@@ -1,10 +1,12 @@
 import os
+import re
 import signal
-import time
 
 import pytest
 
 from support.studies import Folder, assert_same_numbers
+
+ALL_FILES = "results/small.nc, results/small.csv, figures/small.pdf, figures/small.png"
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it kills a process group")
@@ -18,14 +20,19 @@ def test_a_killed_run_resumes_and_keeps_its_finished_batches(tmp_path):
             finished.append(line)
         if len(finished) >= 3 and "localrule" in line:
             break
-    time.sleep(0.1)
-    os.killpg(process.pid, signal.SIGKILL)
+    os.killpg(process.pid, signal.SIGSTOP)
+    try:
+        assert f"may still be going (process {process.pid} " in study.command("run", succeeds=False)
+    finally:
+        os.killpg(process.pid, signal.SIGKILL)
     process.communicate()
     assert not (study.path / "results/small.nc").exists()
     kept = {path: path.stat().st_mtime_ns for path in study.path.glob("results/**/*.npz")}
 
-    study.snakemake("--unlock")
-    assert study.run("--rerun-incomplete")["optimize"] <= 8 - len(finished)
+    assert "An earlier run was killed" in study.command("run", "--cores", "2")
+    log = (study.path / "logs/snakemake.log").read_text()
+    assert log.count("(Rule: optimize)") <= 8 - len(finished)
+    assert not list(study.path.glob(".snakemake/cellfree/runs/*"))
     assert sum(path.stat().st_mtime_ns == then for path, then in kept.items()) >= len(finished)
     assert not list(study.path.glob("results/**/*.part"))
 
@@ -43,6 +50,22 @@ def test_a_failed_job_names_its_realization(study):
         assert "experiment small, scenario aps=12 users=5" in text
         assert "method apg, realization " in text
         assert "has an SNR of" in text
+    assert re.search(f"outdated, .*: {ALL_FILES}$", output, re.M)
+
+
+def test_the_files_of_a_renamed_experiment_are_pointed_out(study):
+    (study.path / "figures/by hand.png").touch()
+    study.config["experiments"] = {"renamed": study.experiment}
+    assert re.search(f"outdated, .*: {ALL_FILES}$", study.save().command("run", "-n"), re.M)
+
+
+def test_a_figure_that_lags_behind_its_dataset_is_pointed_out_once(study):
+    study.experiment["realizations"] = 2
+    study.save()
+    for _ in ("a run", "nothing to be done"):
+        output = study.command("run", "results/small.nc")
+        assert re.findall("outdated, .*: (.*)", output) == ["figures/small.pdf, figures/small.png"]
+    assert "outdated" not in study.command("run")
 
 
 def test_unconverged_realizations_are_kept_and_announced(study):

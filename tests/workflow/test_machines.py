@@ -81,6 +81,26 @@ def test_the_command_shows_little_and_logs_the_rest(study):
     assert "localrule optimize" in (study.path / "logs/snakemake.log").read_text()
 
 
+def test_the_command_passes_on_what_snakemake_is_asked_for(finished):
+    assert finished.command("run", "--rulegraph").rstrip().endswith("}")
+    assert "figures/small.png" in finished.command("run", "--summary")
+
+
+def test_figures_are_drawn_with_the_backend_that_notebooks_export(study, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "module://matplotlib_inline.backend_inline")
+    (study.path / "figures/small.png").unlink()
+    assert study.run() == {"figure": 1}
+    study.command("solve", "--aps", "4", "--users", "2", "--plot", "users.png")
+    script = "import cellfree as c; c.plot(c.open_results('results/small.nc')).savefig('cdf.png')"
+    subprocess.run([sys.executable, "-c", script], cwd=study.path, check=True)
+    assert {path.name for path in study.path.glob("*.png")} == {"users.png", "cdf.png"}
+
+
+def test_a_job_s_log_names_the_backend(finished):
+    log = next(finished.path.glob("logs/small/solutions/*/*.log")).read_text()
+    assert f"Backend: {cellfree.backend()}" in log
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux reports the peak")
 def test_ten_times_the_gain_file_leaves_a_job_s_memory_as_it_is(tmp_path):
     def peaks_mb(count):

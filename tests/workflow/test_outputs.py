@@ -104,6 +104,16 @@ def test_the_shipped_study_in_miniature(miniature):
     assert f"<td>{html.escape(LABEL)}</td>" in page
 
 
+def test_a_caption_stays_text_in_the_report(study):
+    study.experiment["caption"] = "a < b & {c}</script><b>bold</b>\u2028.. note:: aside"
+    study.save().run()
+    study.snakemake("--report", "report.html")
+    report = (study.path / "report.html").read_text(encoding="utf-8")
+    assert "<b>bold" not in report
+    escaped = "a &lt; b &amp; {c}&lt;/script&gt;&lt;b&gt;bold&lt;/b&gt; .. note:: aside"
+    assert f"<p>{escaped}</p>" in report
+
+
 def test_lint_has_only_the_hint_that_the_docs_explain(finished):
     hints = re.findall(r"^ +\* (.*):$", finished.snakemake("--lint", succeeds=False), re.M)
     assert set(hints) == {

@@ -81,6 +81,32 @@ def test_an_edit_runs_only_the_jobs_of_that_code(study):
     assert_allclose(powers(), first)
 
 
+def test_a_module_that_is_found_only_at_run_time_is_watched(study):
+    def run_with(share):
+        (study.path / "src/model.py").write_text(f"SHARE = {share}\n")
+        jobs = study.run("results/small.nc")
+        assert_allclose(study.results().power_w, 0.2 * share)
+        return jobs
+
+    (study.path / "src").mkdir()
+    (study.path / "mine.py").write_text(
+        "import sys\n"
+        "sys.path.insert(0, 'src')\n"
+        "def mine(network):\n"
+        "    import model\n"
+        "    return network.power_cap_w * model.SHARE\n"
+    )
+    study.experiment.update({"methods": ["mine.py:mine"], "realizations": 2})
+    study.save()
+    assert run_with(0.5) == {"optimize": 1, "aggregate": 1}
+    assert run_with(0.5) == {}
+    assert run_with(0.25) == {"optimize": 1, "aggregate": 1}
+    assert "src/model.py" in json.loads(study.results().attrs["code"])
+    assert run_with(0.5) == {"aggregate": 1}
+    shutil.rmtree(study.path / "results/batches")
+    assert run_with(0.125) == {"channels": 1, "optimize": 1, "aggregate": 1}
+
+
 def test_a_file_is_loaded_once_per_job_and_a_model_that_an_option_names_is_watched(study):
     (study.path / "mine.py").write_text(
         "from pathlib import Path\n"
