@@ -4,7 +4,7 @@
 #   snakemake --cores N NAME      one experiment
 #   snakemake --cores N extras    the optional ones, and results/claims.md
 
-from cellfree.pipeline.plan import end_promptly, load_study
+from cellfree.pipeline.plan import load_study
 
 # In place of `configfile:`, which would answer a typing mistake with a traceback.
 study = load_study(
@@ -46,7 +46,6 @@ for experiment in study.names():
 onsuccess:
     for warning in study.unconverged_warnings() + study.outdated_warnings():
         logger.warning(warning)
-    end_promptly()
 
 
 onerror:

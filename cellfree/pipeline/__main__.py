@@ -4,7 +4,6 @@ Without a ticket, as in the rules of release 0.1.0, the task comes on standard i
 On failure the traceback goes to the log, and the process exits with a one-line cause.
 """
 
-import gc
 import importlib
 import json
 import logging
@@ -26,8 +25,6 @@ _THREAD_VARIABLES = (
     "RAYON_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
-# At Python's default of 700, the collector takes a third of the time that imports do.
-_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 def _main(arguments: list[str]) -> None:
@@ -50,7 +47,6 @@ def _run_job(task: dict[str, Any], log_path: str, *outputs: str) -> None:
     # Threads change the order of sums, and so the last bits. NumPy is not loaded yet.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
     os.environ["MPLBACKEND"] = "agg"  # a notebook exports a backend that only its kernel has
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     folder, prefix = task["places"]
     task |= {"root": Path(prefix).absolute(), "cache": Path(CACHE).absolute()}
     outputs = tuple(str(Path(output).absolute()) for output in outputs)
@@ -73,7 +69,6 @@ def _run_job(task: dict[str, Any], log_path: str, *outputs: str) -> None:
         sys.exit(" ".join(["ERROR:", str(error) or repr(error), *getattr(error, "__notes__", [])]))
     if peak := peak_in_words():
         log.info(peak)
-    gc.freeze()  # spares the exit a last walk over every object
 
 
 if __name__ == "__main__":

@@ -1,11 +1,9 @@
 """From a config to the inputs, parameters and resources of every job."""
 
 import contextlib
-import gc
 import html
 import os
 import sys
-import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -280,11 +278,7 @@ def job_command() -> str:
 
 
 def end_promptly() -> None:
-    """For `onsuccess`. Snakemake would wait another second, for a timer that paces its jobs."""
-    for thread in threading.enumerate():
-        if isinstance(thread, threading.Timer) and "JobScheduler" in repr(thread.function):
-            thread.cancel()
-    gc.freeze()  # spares the exit a last walk over every object
+    """Does nothing. The Snakefile of release 0.2.0 calls it."""
 
 
 def _locate(path: Path, workflow: Any) -> tuple[Path, Places]:

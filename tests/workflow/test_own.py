@@ -110,8 +110,8 @@ def test_a_module_that_is_found_only_at_run_time_is_watched(study):
 def test_a_file_is_loaded_once_per_job_and_a_model_that_an_option_names_is_watched(study):
     (study.path / "mine.py").write_text(
         "from pathlib import Path\n"
-        "with open('loads.txt', 'a') as file:\n"
-        "    file.write('x')\n"
+        "left_open = open('loads.txt', 'a')\n"
+        "left_open.write('x')\n"
         "def mine(network, model):\n"
         "    return network.power_cap_w * float(Path(model).read_text())\n"
     )
