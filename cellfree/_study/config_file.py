@@ -44,6 +44,8 @@ def read_yaml(path: Path) -> dict[str, Any]:
         mark = error.problem_mark
         place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
         advice = "; indent with spaces" if "\\t" in str(error.problem) else ""
+        if is_guess:
+            advice += "; save the file as UTF-8"
         raise ConfigError(f"{place}not valid YAML: {error.problem}{advice}") from None
     except RecursionError:
         raise ConfigError("it is nested too deeply; look for brackets that pile up") from None

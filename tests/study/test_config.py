@@ -68,6 +68,8 @@ def test_encodings(plan):
     assert plan("# 5 µs\n" + CONFIG.replace("ü", "u"), "cp1252")["seed"] == 10
     with pytest.raises(SystemExit, match="'Zürich 1.50' are in doubt; save the file as UTF-8"):
         plan(CONFIG, "cp1252")
+    with pytest.raises(SystemExit, match="not valid YAML: .* save the file as UTF-8"):
+        plan(CONFIG.replace("Zürich", "表示"), "cp932")  # the second byte of 表 is a backslash
 
 
 def test_a_grid_follows_the_schema_s_order_and_nested_lists_are_caps_per_user(plan):
