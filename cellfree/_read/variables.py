@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from cellfree._read.arrays import Array
 from cellfree._read.stored import Request
-from cellfree._read.vocabulary import GAIN_NAME, POSITION_NAME
+from cellfree._read.vocabulary import GAIN_NAME, POSITION_NAME, coordinate_of
 
 # An array of numbers, or words for what a variable is instead.
 Contents = Mapping[str, Array | str]
@@ -31,22 +31,27 @@ def pick_variable(contents: Contents, request: Request) -> tuple[str, Array, tup
             break
     else:
         raise ValueError(f"the file holds no numeric array to use; it has {_listed(contents)}")
-    name = names[0] if len(names) == 1 else _likeliest(names)
-    if name is None:
-        others = {name: item for name, item in contents.items() if name not in names}
+    if request.holds_positions and not any(map(POSITION_NAME.search, names)):
+        # Positions can be vectors, of x + jy or of one coordinate, so a matrix is no sure choice.
+        for name, array in arrays.items():
+            is_named_so = POSITION_NAME.search(name) or coordinate_of(name) in ("x", "latitude")
+            if (is_named_so or array.kind == "c") and _long_axes(array) == 1 and name not in names:
+                names.append(name)
+    chosen = names[0] if len(names) == 1 else _likeliest(names)
+    option = request.variable_option
+    if chosen is None:
+        others = [name for name in contents if name not in names]
+        passed_over = f"; passed over: {_listed(contents, others)}" if others else ""
+        raise ValueError(f"choose one of {_listed(contents, names)} with {option}{passed_over}")
+    if request.holds_gains and _holds_positions(chosen, arrays[chosen]):
         raise ValueError(
-            f"choose one of {_listed(contents, names)} with {request.variable_option}"
-            + (f"; passed over: {_listed(others)}" if others else "")
+            f"{_listed(contents, [chosen])} seems to hold coordinates, not gains; if it is gains, "
+            f"pass {option} {chosen}. The file has {_listed(contents)}"
         )
-    if request.holds_gains and _holds_positions(name, arrays[name]):
-        raise ValueError(
-            f"{_listed(contents, [name])} seems to hold coordinates, not gains; if it is gains, "
-            f"pass {request.variable_option} {name}. The file has {_listed(contents)}"
-        )
-    rivals = _listed(contents, [other for other in names if other != name])
-    is_sure = len(names) == 1 or GAIN_NAME.search(name)
-    warning = f"took {name} rather than {rivals}; {request.variable_option} settles it"
-    return name, arrays[name], () if is_sure else (warning,)
+    if len(names) == 1 or GAIN_NAME.search(chosen):
+        return chosen, arrays[chosen], ()
+    rivals = _listed(contents, [name for name in names if name != chosen])
+    return chosen, arrays[chosen], (f"took {chosen} rather than {rivals}; {option} settles it",)
 
 
 def _usable(name: str, item: Array | str, request: Request) -> Array | str:

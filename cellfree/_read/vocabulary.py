@@ -14,7 +14,7 @@ _HINTS = {
     "ap": r"tx|transmitter|sender|source|src|from|cell|row|[lmi]",
     "user": r"rx|receiver|destination|dest|dst|target|to|col|column|[kj]",
 }
-_UNIT = r"([ _-]*[(\[]?(m|km|met(er|re)s?|deg(rees)?|°)[)\]]?)?"
+_UNIT = r"([ _-]*[(\[]?([kcm]?m|met(er|re)s?|ft|feet|deg(rees)?|°)[)\]]?)?"
 _OWNER = r"((ap|bs|ue|user|site|tx|rx|pos(ition)?|coord(inate)?|loc(ation)?)[ _.-]?)*"
 _COORDINATES = {
     "x": r"x|east(ing)?",
@@ -47,7 +47,7 @@ def role_of_name(name: str, *, hints: bool = False) -> str | None:
 def role_of_labels(labels: Sequence[str]) -> str | None:
     """What labels such as AP0, AP1... or "user a", "user b"... all name."""
     for role, words in _WORDS.items():
-        pattern = re.compile(rf"({words})([ _.#-]*\d+|[ _.#-]+\w+)", re.I)
+        pattern = re.compile(rf"({words})([\s_.#-]*\d+|[\s_.#-]+\w+)", re.I)
         if labels and all(pattern.fullmatch(label) for label in labels):
             return role
     return None

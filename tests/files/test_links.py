@@ -102,6 +102,27 @@ def test_names_beside_decimal_commas_under_a_header_that_may_be_a_comment(
     assert_allclose(gain, [[1e-11, 1e-9], [1e-10, 0]])
 
 
+@pytest.mark.parametrize(
+    ("typed", "aps", "warning"),
+    [
+        ("Zu\u0308rich", 2, "count as one"),
+        ("Zürich.", 2, "count as one"),
+        ("Zuerich", 3, "'Zuerich' has just the links that 'Zürich' lacks"),
+    ],
+)
+def test_a_name_that_is_typed_in_two_ways(here, typed, aps, warning):
+    rows = f"ap,user,gain\nBern,a,1e-9\nBern,b,1e-9\nZürich,a,1e-9\n{typed},b,1e-9"
+    (here / "l.csv").write_text(rows, encoding="utf-8")
+    with pytest.warns(cellfree.InputWarning, match=warning):
+        assert cellfree.read_gains("l.csv").gain.shape == (aps, 2)
+
+
+def test_a_list_that_lacks_a_column_of_names_is_pointed_out(here):
+    (here / "l.csv").write_text("ap,gain\nBern,1e-9\nBern,2e-9\nThun,3e-9")
+    with pytest.warns(cellfree.InputWarning, match="2 rows have the label 'Bern'"):
+        cellfree.read_gains("l.csv")
+
+
 def test_spellings_are_one_name_unless_they_share_a_link(here):
     (here / "l.csv").write_text("ap,user,gain\nOld Quay,a,1e-9\nold  quay,b,2e-9\n")
     with pytest.warns(cellfree.InputWarning, match="'old  quay' and 'Old Quay'"):

@@ -123,6 +123,13 @@ def test_the_only_matrix_at_the_top_level_wins_as_it_always_did(here):
         cellfree.read_gains("xy.mat")
 
 
+@pytest.mark.parametrize("vectors", [{"sites": [1j, 2, 3]}, {"x": [1, 2, 3], "y": [4, 5, 6]}])
+def test_a_matrix_is_not_taken_for_positions_beside_vectors_that_could_be(here, vectors):
+    scipy.io.savemat("w.mat", {"distances": np.ones((3, 3)), **vectors})
+    with pytest.raises(ValueError, match=r"choose one of distances \(3x3\), \w+ \(1x3"):
+        read_stored(here / "w.mat", Request(holds_gains=False, holds_positions=True))
+
+
 def test_a_flipped_bit_in_a_packed_variable_is_noticed(here):
     scipy.io.savemat(
         "g.mat", {"g": np.random.default_rng(0).random((40, 9)) / 1e9}, do_compression=True

@@ -56,7 +56,8 @@ def _read_plain(file: h5py.File, items: dict[str, Any], opener: Opener, request:
     labels, roles = {}, {}
     for axis, dimension in enumerate(items[name].dims):
         names = [dimension.label]
-        for scale_name, scale in dimension.items()[:1]:
+        if scales := dimension.items():
+            scale_name, scale = scales[0]
             names += [scale_name, scale.name.rpartition("/")[2]]
             if scale.shape == (array.shape[axis],):
                 is_text = h5py.check_string_dtype(scale.dtype)

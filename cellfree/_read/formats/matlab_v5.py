@@ -96,7 +96,9 @@ class _Walker:
                 for _ in range(count if fields else 0)
             ]
             return Cells(structs, shape)
-        letter = "b" if flags & IS_LOGICAL else "c" if flags & IS_COMPLEX else "f"
+        letter = "c" if flags & IS_COMPLEX else "f"
+        if flags & IS_LOGICAL:
+            letter = "b"
         if kind == SPARSE:
             parts = [self._values(None), self._values(None), self._numbers(None, letter)]
             return sparse(shape, letter, self._opener, partial(_read_all, parts))

@@ -23,10 +23,8 @@ class _Header:
     def __init__(self, file: BinaryIO) -> None:
         self._file = file
         version = self._number(1)
-        self._count_bytes, self._offset_bytes = (
-            (8 if version == 5 else 4),
-            (8 if version > 1 else 4),
-        )
+        self._count_bytes = 8 if version == 5 else 4
+        self._offset_bytes = 8 if version > 1 else 4
 
     def end_of_data(self) -> int:
         records = self._count()

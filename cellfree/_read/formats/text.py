@@ -34,7 +34,7 @@ def read(path: Path, request: Request) -> Stored:
         raise ValueError(f"text files are limited to {MAX_TEXT_BYTES:,} bytes; save it as .npy")
     text, is_guess = decode(path.read_bytes(), request.encoding)
     _check_is_no_octave_workspace(text)
-    typed = text.split("\n")
+    typed = text.replace("\N{NO-BREAK SPACE}", " ").split("\n")
     lines = ["" if COMMENT.match(line) else line for line in typed]
     if declared := EXCEL_DELIMITER_LINE.fullmatch(lines[0]):
         delimiter, lines[0] = declared[1], ""

@@ -42,13 +42,17 @@ def find_extras(rows: list[Row], request: Request) -> Extras:
     labelling = []
     for column in sorted({*with_words, *headings} - columns):
         heading = headings.get(column, "")
-        if (column > left or _is_sparse_remark(column, heading, body)) and _is_remark(
-            column, heading, body, column in with_words
-        ):
+        if REMARK.fullmatch(heading):
+            # The first column is where labels usually are, whatever its heading.
+            is_extra = column > left or not _names_every_row(column, body)
+        elif request.holds_gains and role_of_labels([heading]):
+            is_extra = False  # a user's column must stay, even if it holds only words
+        else:
+            is_extra = column > left and column in with_words and _is_text(column, body)
+        is_index = column == width - 1 > left + 1 and _is_index(column, heading, body)
+        if is_extra or is_index:
             columns.add(column)
-            labelling += [column] * _names_every_row(column, body)
-        elif column == width - 1 > left + 1 and _is_index(column, heading, body):
-            columns.add(column)
+        if is_index or (is_extra and _names_every_row(column, body)):
             labelling.append(column)
     names = {column: headings.get(column) or f"column {column + 1}" for column in sorted(columns)}
     if set(range(left + 1, width)) <= columns:
@@ -86,19 +90,10 @@ def _coordinates(headings: dict[int, str], body: list[Row]) -> set[int]:
     return set(named) if (np.abs(values) > LEAST_COORDINATE).any() else set()
 
 
-def _is_remark(column: int, heading: str, body: list[Row], has_words: bool) -> bool:
-    if REMARK.fullmatch(heading):
-        return True
-    if not has_words or role_of_labels([heading]):
-        return False
-    # A damaged column of values must stay, and be refused.
+def _is_text(column: int, body: list[Row]) -> bool:
+    """Rather than a damaged column of values, which must stay and be refused."""
     cells = [row.label(column) for row in body if column < len(row)]
     return not any(LOOKS_NUMERIC.match(cell) or "inf" in cell.lower()[:4] for cell in cells)
-
-
-def _is_sparse_remark(column: int, heading: str, body: list[Row]) -> bool:
-    """Even in the first column, where labels usually are."""
-    return bool(REMARK.fullmatch(heading)) and not _names_every_row(column, body)
 
 
 def _names_every_row(column: int, body: list[Row]) -> bool:

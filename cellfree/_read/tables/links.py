@@ -1,6 +1,7 @@
 """Lists of links: a row for each, with its AP, its user and its value."""
 
 import re
+import unicodedata
 from array import array
 from collections.abc import Iterable, Sequence
 from itertools import chain
@@ -77,7 +78,7 @@ def read_links(heading: Heading, rows: Cells, request: Request) -> Stored:
         pairs = zip(chain(*names), chain(*respelled), strict=True)
         other, first = next((name, first) for name, first in pairs if name != first)
         warnings.append(
-            f"names that differ only in case or spacing are one, as '{other}' and '{first}'"
+            f"names that are typed almost alike count as one, such as '{other}' and '{first}'"
         )
     if twice := _listed_twice(flat):
         raise ValueError(
@@ -85,7 +86,7 @@ def read_links(heading: Heading, rows: Cells, request: Request) -> Stored:
             "if they are of different realizations, add a column called realization"
         )
     if request.holds_gains:
-        warnings += _gaps(labels[-1])
+        warnings += _gaps(labels[-1]) + _misspellings(labels, flat)
     matrix = np.full([len(of_role) for of_role in labels], request.absent, dtype=float)
     matrix.flat[flat] = values
 
@@ -108,7 +109,14 @@ def _holds_only_units(cells: list[str]) -> bool:
 
 def _in_first_spelling(names: list[str]) -> list[str]:
     first: dict[str, str] = {}
-    return [first.setdefault(" ".join(name.casefold().split()), name) for name in names]
+    for name in names:
+        first.setdefault(_plain(name), name)
+    return [first[_plain(name)] for name in names]
+
+
+def _plain(name: str) -> str:
+    """Without letter case, spacing, a full stop, or Unicode's several forms of one letter."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
 
 
 def _places(names: list[list[str]], links: Indices) -> tuple[list[tuple[str, ...]], Indices]:
@@ -177,8 +185,24 @@ def _listed_twice(flat: Indices) -> list[int]:
     return [order[repeats[0]], order[repeats[0] + 1]] if len(repeats) else []
 
 
-def _gaps(users: Sequence[str]) -> tuple[str, ...]:
+def _gaps(users: Sequence[str]) -> list[str]:
+    """A warning if the users are numbered, and a number is left out."""
     if not all(map(str.isdecimal, users)) or int(users[-1]) > 2 * len(users):
-        return ()
-    missing = sorted(set(range(1, int(users[-1]))) - set(map(int, users)))
-    return (f"no link names user {missing[0]}, so it is not in the network",) if missing else ()
+        return []
+    missing = set(range(1, int(users[-1]))) - set(map(int, users))
+    return [f"no link names user {min(missing)}, so it is not in the network"] if missing else []
+
+
+def _misspellings(labels: list[tuple[str, ...]], flat: Indices) -> list[str]:
+    """A warning if the list would have every link, were two of its names the same."""
+    is_listed = np.zeros([len(of_role) for of_role in labels], bool)
+    is_listed.flat[flat] = True
+    for axis, names in enumerate(labels):
+        links = np.moveaxis(is_listed, axis, 0).reshape(len(names), -1)
+        (short,) = np.nonzero(~links.all(axis=1))
+        if len(short) == 2 < len(names) and (links[short[0]] != links[short[1]]).all():
+            return [
+                f"'{names[short[0]]}' has just the links that '{names[short[1]]}' lacks; "
+                "if they are the same, give them one name"
+            ]
+    return []

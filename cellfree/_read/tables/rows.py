@@ -75,7 +75,8 @@ class Row:
     def column_number(self, column: int) -> int:
         """As the file's editor shows it."""
         for missing in self.left_out:
-            column += missing <= column
+            if missing <= column:
+                column += 1
         return column + 1
 
     def without(self, columns: Collection[int], request: Request) -> "Row | None":
@@ -90,14 +91,16 @@ class Row:
         return "" if column in self.texts else repr(self.values.item(column)).removesuffix(".0")
 
     def complaint(self, column: int) -> ValueError:
-        place, text = (
-            f"row {self.number}, column {self.column_number(column)}",
-            self.texts.get(column, ""),
-        )
+        place = f"row {self.number}, column {self.column_number(column)}"
+        text = self.texts.get(column, "")
         if not text:
-            return ValueError(f"{place} is empty; in gains, a blocked link is 0, or -inf in dB")
+            return ValueError(
+                f"{place} is empty; in gains, a blocked link is 0, -inf in dB, or inf as a loss"
+            )
         if COMPLEX.fullmatch(text):
-            return ValueError(f"{place} is complex; power gains are wanted, such as abs(h)^2")
+            return ValueError(
+                f"{place} is complex; in a table, power gains are wanted, such as abs(h)^2"
+            )
         return ValueError(f"{place} holds {text[:40]!r}, which is not a number")
 
 

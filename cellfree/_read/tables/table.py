@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -54,7 +55,8 @@ def _split_complex(numbered_cells: Cells) -> Cells:
     for number, cells in numbered_cells:
         filled = [cell.strip() for cell in cells if cell.strip()]
         points = [cell for cell in filled if COMPLEX.fullmatch(cell)]
-        if not points or len(points) < len(filled) - (len(points) == 1):
+        is_named_point = len(points) == 1 and len(filled) == 2
+        if not points or not (points == filled or is_named_point):
             yield number, cells
             continue
         for cell in points:
@@ -92,6 +94,10 @@ def _as_stored(layout: Layout, extras: Extras, request: Request) -> Stored:
         notes.append(f"left out as no gains: {', '.join(extras.names.values())}")
         if request.holds_gains:
             warnings.append(f"columns {notes[-1]}")
+    names = labels.get(0, ())
+    if request.holds_gains and not request.has_named_axes and len(set(names)) < len(names):
+        ((name, count),) = Counter(names).most_common(1)
+        warnings.append(f"{count} rows have the label '{name}', and each counts on its own")
     return Stored(
         in_memory(values),
         labels,
