@@ -168,6 +168,19 @@ def test_labels_stay_as_typed(read):
     assert read(",Київ\nx,0.1", "cp1251", encoding="cp1251").user_labels == ("Київ",)
 
 
+@pytest.mark.parametrize(
+    ("top", "warning"),
+    [
+        ("ap,a,b\nNorth,later,later", "row 2 holds only words"),
+        ("ap,a,b\nNorth,soon,later", "row 2 holds only words"),
+        ("North,later,later", "2 columns have the label 'later'"),
+    ],
+)
+def test_a_row_of_words_that_could_be_an_ap_is_pointed_out(read, top, warning):
+    with pytest.warns(cellfree.InputWarning, match=warning):
+        assert read(f"{top}\nSouth,81,91\nEast,82,92", unit="loss-db").gain.shape == (2, 2)
+
+
 def test_typographic_minus(read):
     assert_allclose(read("−100;−110,5\n−∞;−90", unit="db").gain[:, 0], [1e-10, 0])
 
@@ -239,7 +252,7 @@ def test_faults_are_located(read, text, message):
     ("text", "advice", "options", "shape"),
     [
         ("80.5x,90.5x\n81,91\n82,92", "--header-row", {"header_row": True}, (2, 2)),
-        ("car,car\n81,91\n82,92", "--header-row", {"header_row": True}, (2, 2)),
+        ("off,off\n81,91\n82,92", "--header-row", {"header_row": True}, (2, 2)),
         ("a,b,7.5\n80.5,81,91\n83,82,92", "--header-row", {"header_row": True}, (2, 3)),
         ("id,a\n7,80.5\n7,81.5", "--label-column", {"label_column": True}, (2, 1)),
         ("id,a\n7,80.5\n7,81.5", "--no-label-column", {"label_column": False}, (2, 2)),

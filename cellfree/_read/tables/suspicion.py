@@ -1,16 +1,19 @@
 """Tables that could be read, but are probably not what they seem."""
 
 import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from cellfree._arrays import Floats
 from cellfree._read.tables.layout import INDEX_HEADING, Layout
 from cellfree._read.tables.rows import MISSING, Row
-from cellfree._read.vocabulary import GAIN_NAME, UNIT, role_of_name
+from cellfree._read.vocabulary import UNIT, role_of_name
 
 WIDEST_UNHEADED_LIST = 8
 LEADING_NUMBER = re.compile(r"[^a-z\d.-]{0,3}?(-?\d+([.,]\d+)?)(e[-+]\d)?", re.I)
+NO_LINK = re.compile(r"blocked|no[ _-]?(path|link|signal|data|coverage)|outage|off|x", re.I)
 DIGITS = re.compile(r"\d+")
 MARGIN_DB = 20
 
@@ -83,10 +86,25 @@ def _lacks_only_values(row: Row, layout: Layout) -> bool:
     is_heading = INDEX_HEADING.fullmatch(label) or role_of_name(label, hints=True)
     if len(row) != len(below) or (layout.is_labelled and (is_heading or not has_label)):
         return False
-    if all(map(MISSING.fullmatch, cells)):
-        return True
-    is_known = UNIT.fullmatch(cells[0]) or GAIN_NAME.search(cells[0]) or role_of_name(cells[0])
-    return len(cells) > 1 and len(set(cells)) == 1 and not is_known
+    return all(MISSING.fullmatch(cell) or NO_LINK.fullmatch(cell) for cell in cells)
+
+
+def doubts_about(layout: Layout, labels: Mapping[int, Sequence[str]]) -> list[str]:
+    """Warnings about labels that repeat, and about a second header, which may be a row of data."""
+    doubts = []
+    for axis, names in labels.items():
+        ((name, count),) = Counter(names).most_common(1)
+        if count > 1 and not UNIT.fullmatch(name):
+            doubts.append(f"{count} {'columns' if axis else 'rows'} have the label '{name}'")
+    if header := layout.header:
+        for title in layout.titles:
+            lower = title if title.number > header.number else header
+            holds_units = UNIT.fullmatch(lower.label(len(lower) - 1))
+            if len(title) == len(header) > 1 and not (holds_units or lower.numbers):
+                doubts.append(
+                    f"row {lower.number} holds only words, so it is taken for a second header"
+                )
+    return doubts
 
 
 def _resembles(cell: str, values: Floats) -> bool:

@@ -2,7 +2,6 @@
 
 import itertools
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,7 +13,7 @@ from cellfree._read.tables.columns import Extras, find_extras
 from cellfree._read.tables.layout import Layout, LayoutFinder
 from cellfree._read.tables.links import Cells, list_heading, read_links
 from cellfree._read.tables.rows import COMPLEX, HEADER_ROWS, Row, parse_row
-from cellfree._read.tables.suspicion import check_is_no_list, check_no_data_is_skipped
+from cellfree._read.tables.suspicion import check_is_no_list, check_no_data_is_skipped, doubts_about
 from cellfree._read.vocabulary import GAIN_NAME, RECEIVER, role_of_labels, role_of_name
 
 SUMMARY_LABEL = re.compile(r"(grand )?total:?|sum|mean|average|median|min|max", re.I)
@@ -94,10 +93,8 @@ def _as_stored(layout: Layout, extras: Extras, request: Request) -> Stored:
         notes.append(f"left out as no gains: {', '.join(extras.names.values())}")
         if request.holds_gains:
             warnings.append(f"columns {notes[-1]}")
-    names = labels.get(0, ())
-    if request.holds_gains and not request.has_named_axes and len(set(names)) < len(names):
-        ((name, count),) = Counter(names).most_common(1)
-        warnings.append(f"{count} rows have the label '{name}', and each counts on its own")
+    if request.holds_gains and not request.has_named_axes:
+        warnings += doubts_about(layout, labels)
     return Stored(
         in_memory(values),
         labels,
