@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: paper extras resume report setup test test-wheel test-slurm test-sanitized lint lint-cpp bench docs pins
+.PHONY: paper extras resume report setup test test-wheel test-lowest test-slurm test-sanitized lint lint-cpp bench docs pins
 
 paper:
 	@$(PYTHON) tools/make.py --cores $(CORES)
@@ -26,6 +26,9 @@ test:
 
 test-wheel: setup
 	$(BIN)/pytest -m wheel
+
+test-lowest:
+	PYTHON=$(PYTHON) bash tools/lowest.sh
 
 # Needs root, and Debian's slurm-wlm, munge and iproute2.
 test-slurm: setup

@@ -14,6 +14,7 @@ from packaging.utils import canonicalize_name
 import cellfree
 from cellfree._study import fingerprint
 from support.networks import ROOT
+from tools.lowest import lowest_pins
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 LAYERS = {
@@ -60,6 +61,10 @@ def test_every_dependency_has_a_pin_that_satisfies_it():
             versions = [v for name, v in pins if name == canonicalize_name(requirement.name)]
             assert versions, requirement
             assert all(version in requirement.specifier for version in versions), requirement
+
+
+def test_every_dependency_has_a_lower_bound_that_can_be_tested():
+    assert [pin for pin in lowest_pins() if not re.fullmatch(r"[\w-]+==[\d.]+", pin)] == []
 
 
 def test_imports_run_one_way_and_in_the_form_that_fingerprints_follow():
