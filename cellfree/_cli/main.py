@@ -12,7 +12,8 @@ from cellfree._own.tracebacks import is_from_own_code, own_traceback
 
 def main(argv: Sequence[str] | None = None) -> int:
     words, parser = list(sys.argv[1:] if argv is None else argv), build_parser()
-    if words[:1] == ["run"] and not {"-h", "--help"} & set(words):
+    wants_help = "-h" in words or "--help" in words
+    if words[:1] == ["run"] and not wants_help:
         arguments = parser.parse_args(["run"])
         arguments.words = words[1:]  # Snakemake parses them
     else:

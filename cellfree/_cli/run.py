@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
-from cellfree.pipeline import _runs, _stamps
+from cellfree.pipeline import _outcome, _runs
 from cellfree.pipeline._places import Places
 
 LOG = Path("logs/snakemake.log")
@@ -47,7 +47,7 @@ def run(arguments: Namespace) -> int:
         if any("LockException" in line for line in lines):
             lines = [_locked_advice()]
         print(*lines[:MOST_LINES_OF_FAILURE], sep="\n", file=sys.stderr)
-    for line in _stamps.outdated_warnings(Places()):
+    for line in _outcome.outdated(Places()):
         if line not in logged:  # older Snakefiles do not say it, nor any that has nothing to do
             print(line, file=sys.stderr)
     if status:

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 MARK = "_is_from_own_code"
-PLUMBING = (str(Path(__file__).parent), "<frozen ", "contextlib.py", "importlib")
+OUR_FOLDER = str(Path(__file__).parent)
+PLUMBING = (OUR_FOLDER, "<frozen ", "contextlib.py", "importlib")
 
 
 @contextmanager
@@ -25,7 +26,7 @@ def is_from_own_code(error: BaseException) -> bool:
 def own_traceback(error: BaseException) -> str:
     """From the user's first frame on."""
     report = traceback.TracebackException.from_exception(error)
-    ours = [at for at, frame in enumerate(report.stack) if frame.filename.startswith(PLUMBING[0])]
+    ours = [at for at, frame in enumerate(report.stack) if frame.filename.startswith(OUR_FOLDER)]
     frames = report.stack[ours[-1] :] if ours else report.stack
     report.stack[:] = [f for f in frames if not any(part in f.filename for part in PLUMBING)]
     return "".join(report.format()).rstrip()

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from cellfree._plots.text import size_in, wrap
+from cellfree._plots.fitting import size_in, wrap
 from cellfree._plots.view import View
 from cellfree._study.naming import number_text
 

@@ -42,6 +42,8 @@ def _adjust_axes(figure: Figure, options: Settings, has_own_x_scale: bool) -> No
             wanted.pop("xscale", None)
         if place.is_first_row() or options["figure"] == "map":
             wanted |= {key: options[key] for key in ("yscale", "ylim") if options[key]}
-        for key, shown in (("xlabel", axes.get_xlabel()), ("ylabel", axes is figure.axes[0])):
-            wanted |= {key: options[key]} if shown and options[key] is not None else {}
+        if options["xlabel"] is not None and axes.get_xlabel():
+            wanted["xlabel"] = options["xlabel"]
+        if options["ylabel"] is not None and axes is figure.axes[0]:
+            wanted["ylabel"] = options["ylabel"]
         axes.set(**wanted)

@@ -1,22 +1,26 @@
-"""The last step of a figure: no text may overlap another or leave the canvas."""
+"""Measuring and wrapping text, so that none overlaps another or leaves the canvas."""
 
 import itertools
+import re
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from cellfree._plots.text import grow, rewrap, size_in, wrap
 from cellfree._study.naming import number_text
 
 GAP_EM = 0.35
 TURNED_WIDTH_IN = 1.8
+WORD = re.compile(r"\S+")
+WORD_WITH_MATH = re.compile(r"(?:\$[^$]*\$|\S)+")  # a formula stays in one piece
 
 
 def fit(figure: Figure, title: str) -> None:
+    """The last step of every figure."""
     if title:
         grow(figure, rewrap(figure, figure.suptitle(title), 0.96 * figure.get_figwidth()))
     for axes in figure.axes:
@@ -24,11 +28,8 @@ def fit(figure: Figure, title: str) -> None:
             _label_logarithms_plainly(axis)
         # A first guess, so that a long label cannot squeeze the axes away.
         columns, is_map = _columns(axes), axes.get_aspect() == 1
-        grow(
-            figure,
-            rewrap(figure, axes.title, (0.6 if is_map else 0.8) * figure.get_figwidth() / columns)
-            / columns,
-        )
+        title_room_in = (0.6 if is_map else 0.8) * figure.get_figwidth() / columns
+        grow(figure, rewrap(figure, axes.title, title_room_in) / columns)
         _fit_names(figure, axes, 0.75 * figure.get_figwidth() / columns)
     _lay_out(figure)
     changes = [_fit_labels(figure, axes) for axes in figure.axes]
@@ -87,7 +88,8 @@ def _fit_names(figure: Figure, axes: Axes, space_in: float) -> None:
     names = [wrap(figure, text, slot_in if is_flat else TURNED_WIDTH_IN) for text in texts]
     axes.set_xticks(places, names, rotation=0 if is_flat else 90)
     sizes = [size_in(figure, texts[0], name) for name in names]
-    grow(figure, max(size[is_flat] for size in sizes) - size_in(figure, texts[0], "x")[1])
+    tallest_in = max(height if is_flat else width for width, height in sizes)
+    grow(figure, tallest_in - size_in(figure, texts[0], "x")[1])
     if not is_flat:  # every name must show, so the figure widens if it has to
         lacking_in = len(names) * 1.4 * max(height for _, height in sizes) - space_in
         figure.set_figwidth(figure.get_figwidth() + max(lacking_in, 0))
@@ -96,12 +98,10 @@ def _fit_names(figure: Figure, axes: Axes, space_in: float) -> None:
 def _fit_labels(figure: Figure, axes: Axes) -> bool:
     box, before = axes.get_window_extent(), (axes.get_xlabel(), axes.get_ylabel())
     centre_in = (box.x0 + box.x1) / 2 / figure.dpi
-    room_in = 2 * min(centre_in, figure.get_figwidth() - centre_in)
-    is_alone = _columns(axes) == 1
-    grow(
-        figure,
-        rewrap(figure, axes.xaxis.label, 0.95 * room_in if is_alone else box.width / figure.dpi),
-    )
+    room_in = box.width / figure.dpi
+    if _columns(axes) == 1:
+        room_in = 0.95 * 2 * min(centre_in, figure.get_figwidth() - centre_in)
+    grow(figure, rewrap(figure, axes.xaxis.label, room_in))
     rewrap(figure, axes.yaxis.label, 0.98 * box.height / figure.dpi)
     return before != (axes.get_xlabel(), axes.get_ylabel())
 
@@ -109,13 +109,62 @@ def _fit_labels(figure: Figure, axes: Axes) -> bool:
 def _thin(figure: Figure, axis: Axis) -> None:
     """Leave out tick labels that would touch the one before."""
     ticks = shown_ticks(axis)
-    gap = GAP_EM * figure.dpi / 72 * float(axis.label.get_fontsize()) * (axis.axis_name == "x")  # type: ignore[attr-defined]
+    em = figure.dpi / 72 * float(axis.label.get_fontsize())
+    gap = GAP_EM * em if isinstance(axis, XAxis) else 0
     boxes = [text.get_window_extent().padded(gap / 2, 0) for _, text in ticks]
     if not any(box.overlaps(following) for box, following in itertools.pairwise(boxes)):
         return
     names, last = [], None
     for (_, text), box in zip(ticks, boxes, strict=True):
-        is_clear = last is None or not box.overlaps(last)
-        names.append(text.get_text() * is_clear)
-        last = box if is_clear else last
+        if last is not None and box.overlaps(last):
+            names.append("")
+        else:
+            names.append(text.get_text())
+            last = box
     axis.set_ticks([at for at, _ in ticks], names)
+
+
+def size_in(figure: Figure, text: Text, content: str | None = None) -> tuple[float, float]:
+    """The width and height of the text, or of other content in its font, if it lay flat."""
+    probe = Text(
+        text=text.get_text() if content is None else content,
+        fontproperties=text.get_fontproperties(),
+    )
+    probe.set_figure(figure)
+    assert isinstance(figure.canvas, FigureCanvasAgg)
+    box = probe.get_window_extent(figure.canvas.get_renderer())  # type: ignore[no-untyped-call]
+    return box.width / figure.dpi, box.height / figure.dpi
+
+
+def wrap(figure: Figure, text: Text, room_in: float, content: str | None = None) -> str:
+    def fits(line: str) -> bool:
+        return size_in(figure, text, line)[0] <= room_in
+
+    content = text.get_text() if content is None else content
+    if fits(content):
+        return content
+    lines = []
+    for paragraph in content.split("\n"):
+        line = ""
+        for word in (WORD_WITH_MATH if text.get_parse_math() else WORD).findall(paragraph):
+            if line and not fits(f"{line} {word}"):
+                lines.append(line)
+                line = ""
+            line = f"{line} {word}".lstrip()
+            while not (fits(line) or len(line) == 1 or ("$" in line and text.get_parse_math())):
+                cut = max(1, int(len(line) * 0.9 * room_in / size_in(figure, text, line)[0]))
+                lines.append(line[:cut])
+                line = line[cut:]
+        lines.append(line)
+    return "\n".join(lines)
+
+
+def rewrap(figure: Figure, text: Text, room_in: float) -> float:
+    """Wrap it in place, and return how much taller it became."""
+    before_in = size_in(figure, text)[1]
+    text.set_text(wrap(figure, text, room_in))
+    return size_in(figure, text)[1] - before_in
+
+
+def grow(figure: Figure, height_in: float) -> None:
+    figure.set_figheight(figure.get_figheight() + max(height_in, 0))

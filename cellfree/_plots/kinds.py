@@ -43,7 +43,8 @@ def choose_metric(kind: str, metric: str | None) -> str:
         raise ValueError(
             f"metric = '{metric}': a figure '{kind}' shows {', '.join(allowed) or 'none'}"
         )
-    return metric or (*allowed, "min_se")[0]
+    usual = allowed[0] if allowed else "min_se"
+    return metric or usual
 
 
 def choose_x(kind: str, x: str | None, scenarios: Sequence[Settings]) -> str | None:

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
-from cellfree._plots.text import grow, rewrap, size_in
+from cellfree._plots.fitting import grow, rewrap, size_in
 
 # Beyond this many entries, or this share of the width, it would cover the curves.
 INSIDE_UP_TO, WIDEST_INSIDE = 3, 0.45
@@ -24,16 +24,10 @@ def add_legend(
             text.set_text(name)
         return legend
 
-    handles, placeholders, room_in = (
-        list(entries.values()),
-        ["-"] * len(entries),
-        figure.get_figwidth(),
-    )
-    font = axes.xaxis.label
-    em_in, widest_in = (
-        float(font.get_fontsize()) / 72,
-        max(size_in(figure, font, name)[0] for name in entries),
-    )
+    handles, placeholders = list(entries.values()), ["-"] * len(entries)
+    font, room_in = axes.xaxis.label, figure.get_figwidth()
+    em_in = float(font.get_fontsize()) / 72
+    widest_in = max(size_in(figure, font, name)[0] for name in entries)
     if not below and len(entries) <= INSIDE_UP_TO and widest_in < WIDEST_INSIDE * room_in:
         legend = named(axes.legend(handles, placeholders, **options))
         if not _covers_a_curve(legend, axes):

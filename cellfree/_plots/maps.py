@@ -1,6 +1,7 @@
 """A map of APs, users and serving links."""
 
 import json
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -13,8 +14,8 @@ from matplotlib.lines import Line2D
 
 from cellfree._arrays import Booleans, Floats
 from cellfree._decibels import to_db
+from cellfree._plots.fitting import grow
 from cellfree._plots.legend import add_legend
-from cellfree._plots.text import grow
 from cellfree._plots.view import View
 from cellfree._system_model.deployment import wrap_side_of
 
@@ -46,32 +47,34 @@ def maps(figure: Figure, view: View) -> None:
             one[name].to_numpy() for name in ("ap_xy_m", "user_xy_m", "serving")
         )
         side_m = wrap_side_of(scenarios[one.scenario.item()])
-        panels.append(Panel(curve.name * (len(curves) > 1), aps_m, users_m, serving, shade, side_m))
-    note = f"the first {MOST_PANELS} of {len(curves)} maps" * (len(curves) > MOST_PANELS)
+        title = curve.name if len(curves) > 1 else ""
+        panels.append(Panel(title, aps_m, users_m, serving, shade, side_m))
+    note = f"the first {MOST_PANELS} of {len(curves)} maps" if len(curves) > MOST_PANELS else ""
     draw_panels(figure, panels, POWER_TITLE if is_power else view.title("SE"), note)
 
 
 def draw_panels(figure: Figure, panels: Sequence[Panel], shade_title: str, note: str = "") -> None:
     figure.set_layout_engine("compressed")
     columns = min(2, len(panels))
-    rows = -(-len(panels) // columns)
+    rows = math.ceil(len(panels) / columns)
     grow(figure, (rows * 0.8 / columns - 0.62) * figure.get_figwidth())
     grid = figure.subplots(rows, columns, squeeze=False).ravel()
     shades = np.concatenate([panel.shade for panel in panels])
     finite = shades[np.isfinite(shades)] if np.isfinite(shades).any() else np.zeros(1)
-    margin = 0.05 * (np.ptp(finite) < 0.01)  # equal values must not show their rounding errors
+    margin = 0.05 if np.ptp(finite) < 0.01 else 0  # or equal values show their rounding errors
     norm = Normalize(finite.min() - margin, finite.max() + margin)
     entries: dict[str, Any] = {}
     for index, (axes, panel) in enumerate(zip(grid, panels, strict=False)):
         entries |= _draw(axes, panel, norm)
-        axes.set_xlabel("x (m)" * (index >= len(panels) - columns))
-        axes.set_ylabel("y (m)" * (index % columns == 0))
+        axes.set_xlabel("x (m)" if index >= len(panels) - columns else "")
+        axes.set_ylabel("y (m)" if index % columns == 0 else "")
     for axes in grid[len(panels) :]:
         axes.remove()
     figure.colorbar(
         grid[0].collections[-1], ax=grid[: len(panels)], label=shade_title, aspect=25 * rows
     )
-    entries |= {note: Line2D([], [], linestyle="none")} if note else {}
+    if note:
+        entries[note] = Line2D([], [], linestyle="none")
     add_legend(figure, grid[0], entries, below=True)
 
 
@@ -105,10 +108,8 @@ def _draw(axes: Axes, panel: Panel, norm: Normalize) -> dict[str, Any]:
     )
     axes.set_title(panel.title, fontsize="medium")
     points_m = np.concatenate([panel.ap_xy_m, panel.user_xy_m])
-    centre_m, half_m = (
-        (points_m.min(axis=0) + points_m.max(axis=0)) / 2,
-        np.ptp(points_m, axis=0) / 2,
-    )
+    centre_m = (points_m.min(axis=0) + points_m.max(axis=0)) / 2
+    half_m = np.ptp(points_m, axis=0) / 2
     half_m = 1.08 * np.maximum(half_m, max(0.6 * half_m.max(), 1))
     axes.axis(np.transpose([centre_m - half_m, centre_m + half_m]).ravel().tolist())
     axes.set_aspect("equal")

@@ -43,8 +43,9 @@ def plot(
 
     from cellfree._plots.draw import draw
 
-    for name in options.keys() - set(_OPTIONS):
-        raise ValueError(f"plot has no option '{name}'{suggestion(name, _OPTIONS)}")
+    for name in options:
+        if name not in _OPTIONS:
+            raise ValueError(f"plot has no option '{name}'{suggestion(name, _OPTIONS)}")
     if not isinstance(results, xr.Dataset) or not {"scenario", "method"} <= set(results.coords):
         raise ValueError("results must be an experiment's dataset, from cellfree.open_results")
     options = pick(DEFAULT, *_OPTIONS) | checked(**options, figure=figure, metric=metric)
@@ -65,9 +66,8 @@ def _forget_missing_backend() -> None:
 
 def _with_every_dimension(results: "xr.Dataset") -> "xr.Dataset":
     """Undo the loss of a dimension by selecting one of its values."""
-    results = (
-        results.drop_vars("algorithm", errors="ignore") if "method" not in results.dims else results
-    )
+    if "method" not in results.dims:
+        results = results.drop_vars("algorithm", errors="ignore")
     for dimension in ("realization", "method", "scenario"):
         if dimension not in results.dims:
             results = results.expand_dims(dimension)

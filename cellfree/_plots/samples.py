@@ -16,12 +16,9 @@ MOST_PANELS = 4
 
 def cdf(figure: Figure, view: View) -> None:
     axes, curves = figure.subplots(), view.curves()
-    # Markers keep several methods apart in print.
-    marks: dict[str, Any] = (
-        {}
-        if len({curve.look["linestyle"] for curve in curves}) < min(2, len(curves))
-        else {"marker": ""}
-    )
+    dashes = {curve.look["linestyle"] for curve in curves}
+    needs_markers = len(curves) > 1 and len(dashes) == 1  # to keep them apart in print
+    marks: dict[str, Any] = {} if needs_markers else {"marker": ""}
     for index, curve in enumerate(curves):
         samples = view.metric.samples(curve.data)
         samples = samples[~np.isnan(samples)]

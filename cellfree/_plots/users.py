@@ -60,7 +60,7 @@ def plot_users(path: Path, variables: Mapping[str, Any], names: Sequence[str], m
             lower.set_xticks(shown, [names[user] for user in shown])
         add_legend(figure, upper, entries, below=True)
         figure.align_ylabels()
-        fit(figure, f"Median and quartiles of {count} realizations" * (count > 1))
+        fit(figure, f"Median and quartiles of {count} realizations" if count > 1 else "")
     save(figure, [path])
 
 
@@ -73,5 +73,5 @@ def plot_map(
     panel = Panel("", sites.ap_xy_m, sites.user_xy_m, network.active, shade, sites.wrap_side_m)
     with canvas(DEFAULT) as figure:
         draw_panels(figure, [panel], POWER_TITLE if is_power else "SE (bit/s/Hz)")
-        fit(figure, "Realization 0" * (len(variables["se"]) > 1))
+        fit(figure, "Realization 0" if len(variables["se"]) > 1 else "")
     save(figure, [path])

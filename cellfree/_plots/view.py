@@ -64,7 +64,8 @@ class View:
     def title(self, words: str, unit: str = SE_UNIT) -> str:
         if self.in_mbps and unit == SE_UNIT:
             words, unit = words.replace("SE", "throughput"), "Mbit/s"
-        return f"{words[0].upper()}{words[1:]}" + f" ({unit})" * bool(unit)
+        words = words[0].upper() + words[1:]
+        return f"{words} ({unit})" if unit else words
 
     def curves(self, dataset: xr.Dataset | None = None) -> list[Curve]:
         """One per method and name. It keeps a scenario dimension only along an x axis."""

@@ -82,12 +82,13 @@ def read_pieces(path: PathLike) -> Iterator[tuple[str, int, NDArray[Any]]]:
         else:
             archive = stack.enter_context(zipfile.ZipFile(path))
             names = [name for name in archive.namelist() if name != "versions.npy"]
-            files = {name[:-4]: stack.enter_context(archive.open(name)) for name in names}
+            files = {Path(name).stem: stack.enter_context(archive.open(name)) for name in names}
         for name, file in files.items():
             npy.read_magic(file)
             (count, *shape), _, dtype = npy.read_array_header_1_0(file)
             row_bytes = math.prod(shape) * dtype.itemsize
-            for first in range(0, count, step := max(1, PIECE_BYTES // row_bytes)):
+            step = max(1, PIECE_BYTES // row_bytes)
+            for first in range(0, count, step):
                 data = file.read(min(step, count - first) * row_bytes)
                 yield name, first, np.frombuffer(data, dtype).reshape(-1, *shape)
 

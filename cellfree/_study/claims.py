@@ -10,7 +10,7 @@ import scipy.stats
 import xarray as xr
 
 from cellfree._arrays import Floats
-from cellfree._study.statistics import CONFIDENCE, Estimate
+from cellfree._study.metrics import CONFIDENCE, Estimate
 
 Datasets = Mapping[str, xr.Dataset]
 RESAMPLES = 2000

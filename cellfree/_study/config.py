@@ -86,7 +86,8 @@ def validated(content: Mapping[str, Any]) -> Config:
     }
     for name, experiment in zip(entries, experiments.values(), strict=True):
         experiment["names"] = (style.get("names") or {}) | (experiment["names"] or {})
-        experiment["math"] |= "math" not in entries[name] and style.get("math", False)
+        if "math" not in entries[name]:
+            experiment["math"] = style.get("math", False)
     style = pick(DEFAULT | style, *section("style"))
     return Config(top["seed"], system | solver, style, experiments)
 
@@ -163,9 +164,8 @@ def _variant(typed: Any, path: str) -> Variant:
     method = _parsed("methods", _required(typed, "method", path), f"{path}.method")
     rest = {key: value for key, value in typed.items() if key not in ("method", "name")}
     own = parsed_section(rest, section("solver"), path)
-    shown = {key: value for key, value in rest.items() if key != "options"} | (
-        rest.get("options") or {}
-    )
+    shown = {key: value for key, value in rest.items() if key != "options"}
+    shown |= rest.get("options") or {}
     words = ", ".join(
         key if isinstance(v, list | Mapping) else f"{key} {v}" for key, v in shown.items()
     )

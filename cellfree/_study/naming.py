@@ -44,10 +44,8 @@ def number_text(value: float) -> str:
         text = f"{value:.6g}"
     else:
         digits, exponent = f"{value:.5e}".split("e")
-        digits, power = (
-            digits.rstrip("0").rstrip("."),
-            f"10{str(int(exponent)).translate(SUPERSCRIPTS)}",
-        )
+        digits = digits.rstrip("0").rstrip(".")
+        power = "10" + str(int(exponent)).translate(SUPERSCRIPTS)
         text = power if digits == "1" else f"{digits}\N{MULTIPLICATION SIGN}{power}"
     return text.replace("-", "\N{MINUS SIGN}")
 
@@ -102,8 +100,8 @@ def scenario_names(
             ]
             name = ", ".join(shown_as.get(phrase, phrase) for phrase in phrases if phrase)
             name = shown_as.get(name, name)
-            # Rounding or a display name must not merge two curves.
-            name += f" ({len(set(names.values())) + 1})" * (name in names.values())
+            if name in names.values():  # rounding or a display name must not merge two curves
+                name += f" ({len(set(names.values())) + 1})"
             names |= {members[at]: name for at in curve}
     return [names[index] for index in range(len(labels))]
 

@@ -53,11 +53,8 @@ class DatasetWriter:
         variable = self._file[key]
         if values.dtype.kind != "f" and name in STORED:  # only floats have a mark for "none"
             padding = np.subtract(variable.shape[1 - values.ndim :], values.shape[1:])
-            values = np.pad(
-                values,
-                [(0, 0), *((0, n) for n in padding)],
-                constant_values=-1 * (values.dtype != bool),
-            )
+            none = False if values.dtype == bool else -1
+            values = np.pad(values, [(0, 0), *((0, n) for n in padding)], constant_values=none)
         place = (scenario, method) if "method" in variable.dimensions else (scenario,)
         variable[*place, start : start + len(values), *map(slice, values.shape[1:])] = values
 
@@ -88,13 +85,15 @@ class DatasetWriter:
         elif name in STORED:
             sizes = [len(self._axes[axis]) for axis in last]
             rows = min(realizations, max(1, CHUNK_VALUES // math.prod(sizes)))
-            options["chunksizes"] = [*[1] * len(first), rows, *sizes]
+            options["chunksizes"] = [1] * len(first) + [rows, *sizes]
             for axis in [axis for axis in last if axis not in self._file.dimensions]:
                 self._add_axis(axis, self._axes[axis])
         variable = self._create(key, dtype, (*first, "realization", *last), **options)
         if name in STORED:
             variable.set_var_chunk_cache(size=16 * CHUNK_VALUES)
-        coordinates = " ".join([*self.coordinates, *["algorithm"] * is_per_method])
+        coordinates = " ".join(self.coordinates)
+        if is_per_method:
+            coordinates += " algorithm"
         variable.setncatts({"units": units, "long_name": long_name, "coordinates": coordinates})
 
     def _create(

@@ -72,13 +72,13 @@ def _write_netcdf(path: Path, solved: Solved) -> None:
     )
     for name, array in solved.variables.items():
         last, units, long_name, _ = DESCRIPTIONS[name]
-        dimensions = ["realization", array.ndim == 3 and MATRIX_ROWS[name], *last]
+        first = ("realization", MATRIX_ROWS[name]) if array.ndim == 3 else ("realization",)
         parts = {name: array.real}
         if np.iscomplexobj(array):  # NetCDF has no complex type that every reader knows
             parts[f"{name}_imaginary"] = array.imag
         for part, values in parts.items():
             attributes = {"units": units, "long_name": long_name}
-            dataset[part] = (tuple(filter(None, dimensions)), values, attributes)
+            dataset[part] = (first + last, values, attributes)
     for dimension, labels in {"ap": solved.ap_labels, "user": solved.user_labels}.items():
         dataset.coords[dimension] = list(labels or range(dataset.sizes[dimension]))
     dataset = dataset if solved.has_realizations else dataset.isel(realization=0)

@@ -8,14 +8,15 @@ import importlib
 import json
 import logging
 import os
+import re
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from cellfree._atomic import write_text
 from cellfree._own.tracebacks import is_from_own_code, own_traceback
 from cellfree.pipeline._imports import ImportWatch
-from cellfree.pipeline._peak import peak_in_words
 from cellfree.pipeline._places import CACHE, TICKETS
 
 _THREAD_VARIABLES = (
@@ -31,7 +32,8 @@ def _main(arguments: list[str]) -> None:
     if arguments[0] == "--ticket":
         digest, *ends = arguments[1].split("-")
         task = json.loads((TICKETS / f"{digest}.json").read_text(encoding="utf-8"))
-        task |= dict(zip(("start", "stop"), map(int, ends), strict=False))
+        if ends:
+            task["start"], task["stop"] = map(int, ends)
         _run_job(task, *arguments[2:])
     else:
         _run_job(json.load(sys.stdin), *arguments)
@@ -55,9 +57,10 @@ def _run_job(task: dict[str, Any], log_path: str, *outputs: str) -> None:
     watch = ImportWatch() if is_batch and task["own_code"] else None
     try:
         # Snakemake has removed the old outputs, so the receipt can come first.
-        if receipt := task.get("receipt"):
-            (path := task["root"] / receipt[0]).parent.mkdir(parents=True, exist_ok=True)
-            write_text(path, receipt[1])
+        if "receipt" in task:
+            receipt, digest = task["receipt"]
+            (task["root"] / receipt).parent.mkdir(parents=True, exist_ok=True)
+            write_text(task["root"] / receipt, digest)
         # Each stage is a module, so a job loads only the libraries that it needs.
         importlib.import_module(f"cellfree.pipeline._{task['stage']}").run(task, outputs)
         if watch:
@@ -67,8 +70,32 @@ def _run_job(task: dict[str, Any], log_path: str, *outputs: str) -> None:
         if is_from_own_code(error):
             sys.exit(own_traceback(error))
         sys.exit(" ".join(["ERROR:", str(error) or repr(error), *getattr(error, "__notes__", [])]))
-    if peak := peak_in_words():
+    if peak := _peak_in_words():
         log.info(peak)
+
+
+def _peak_in_words() -> str | None:
+    """The peak memory as a scheduler counts it: with the job's Snakemake processes. Linux only."""
+    with suppress(OSError, KeyError):
+        status = _status("self")
+        own, snakemake = _peak_mb(status), 0.0
+        with suppress(OSError):  # the processes of other users can be hidden
+            while status["PPid"] != "0":
+                words = Path(f"/proc/{status['PPid']}/cmdline").read_bytes().split(b"\0")[:3]
+                status = _status(status["PPid"])
+                if any(word.rpartition(b"/")[2] == b"snakemake" for word in words):
+                    snakemake += _peak_mb(status)
+        return f"Peak memory: {own + snakemake:.0f} MB, of which Snakemake {snakemake:.0f} MB"
+    return None
+
+
+def _status(process: str) -> dict[str, str]:
+    text = Path(f"/proc/{process}/status").read_text(errors="replace")
+    return dict(re.findall(r"^(\w+):\s*(\S+)", text, re.M))
+
+
+def _peak_mb(status: dict[str, str]) -> float:
+    return int(status["VmHWM"]) * 1024 / 1e6
 
 
 if __name__ == "__main__":

@@ -80,17 +80,16 @@ def _imported_files(task: Task) -> dict[str, str]:
 
 
 def _batches(task: Task, folder: str, size: int, suffix: str) -> Iterator[tuple[int, Path]]:
-    for start in range(0, count := task["realizations"], size):
+    count = task["realizations"]
+    for start in range(0, count, size):
         yield start, result_path(task, f"{folder}/{start}-{min(start + size, count)}{suffix}")
 
 
 def _summary_row(
     task: Task, file: netCDF4.Dataset, coordinates: list[str], scenario: int, method: int
 ) -> dict[str, Any]:
-    settings, values = (
-        task["scenarios"][scenario],
-        {name: file[name][scenario, method] for name in READS},
-    )
+    settings = task["scenarios"][scenario]
+    values = {name: file[name][scenario, method] for name in READS}
     return {
         "scenario": scenario,
         **{name: settings[name] for name in coordinates},

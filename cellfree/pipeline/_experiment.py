@@ -1,5 +1,7 @@
 """One experiment of a config, broken down into folders and batches."""
 
+import itertools
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -67,16 +69,17 @@ class PlannedExperiment:
         stored = [point.scenario.source.frame.realizations or 0 for point in points]
         self.realizations: int = entry["realizations"] or max(stored) or DEFAULT_REALIZATIONS
         self.grid = [self._row(point) for point in points]
-        self.by_folder = {r.folder: r for row in self.grid for cell in row for r in cell[:2]}
+        self.by_folder: dict[str, Recipe] = {}
+        batchings = set()
+        for cell in itertools.chain(*self.grid):
+            for recipe in (cell.channels, cell.solutions):
+                self.by_folder[recipe.folder] = recipe
+                batchings.add((recipe.folder, cell.per_batch))
+        self.job_count = sum(math.ceil(self.realizations / size) for _, size in batchings)
         self.warnings += self._warnings(points)
         with _located(path, "."):
             self.x = choose_x(entry["figure"], entry["x"], self.scenarios)
             choose_metric(entry["figure"], entry["metric"])
-
-    @property
-    def job_count(self) -> int:
-        kinds = {(r.folder, cell.per_batch) for row in self.grid for cell in row for r in cell[:2]}
-        return sum(-(-self.realizations // size) for _, size in kinds)
 
     def _row(self, point: _Point) -> list[Cell]:
         scenario, variants = point.scenario, self.entry["methods"]
@@ -94,13 +97,8 @@ class PlannedExperiment:
                     solved, channels, method, store, self.kind.is_timed
                 )
                 links = scenario.size.aps * scenario.size.users
-                row.append(
-                    Cell(
-                        channels,
-                        recipe,
-                        self.entry["batch_size"] or fitting_batch(channels, recipe, links),
-                    )
-                )
+                per_batch = self.entry["batch_size"] or fitting_batch(channels, recipe, links)
+                row.append(Cell(channels, recipe, per_batch))
         return row
 
     def _check_has_what_is_asked(self, scenario: Scenario) -> None:
@@ -119,11 +117,8 @@ class PlannedExperiment:
             lines += _ignored_by_own_propagation(scenario.settings)
             if self.entry["throughput"]:  # that reads the bandwidth, even if the noise does not
                 lines = [line for line in lines if not line.startswith("bandwidth")]
-            if (
-                position_files(scenario.settings)
-                and given.get("wrap_around")
-                and "wrap_around" not in own
-            ):
+            inherits_wrap = given.get("wrap_around") and "wrap_around" not in own
+            if inherits_wrap and position_files(scenario.settings):
                 lines.append("the given positions wrap around, because `system` says so")
             yield from (f"{path}: {line}" for line in lines)
 

@@ -19,4 +19,6 @@ class Places(NamedTuple):
 
     def as_input(self, user_file: str) -> str:
         """Snakemake leaves only an absolute path without the prefix."""
-        return str(Path(self.folder, user_file).absolute()) if any(self) else user_file
+        if self.folder or self.prefix:
+            return str(Path(self.folder, user_file).absolute())
+        return user_file

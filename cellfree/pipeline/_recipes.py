@@ -50,9 +50,8 @@ class Recipes:
         self, scenario: Scenario, channels: Recipe, method: str, store: list[str], is_timed: bool
     ) -> Recipe:
         settings, files = scenario.problem.recipe(method), [*scenario.files.values()]
-        task = (
-            channels.task | stage("optimize", "channels") | {"method": method, "settings": settings}
-        )
+        task = channels.task | stage("optimize", "channels")
+        task |= {"method": method, "settings": settings}
         task |= {"channels": batch_folder(self._experiment, channels.folder), "store": store}
         task["own_code"] = channels.task["own_code"] | self._own_code(settings, method)
         if files or scenario.source.has_sites:  # these must fit the gains' labels and layout
@@ -60,9 +59,8 @@ class Recipes:
         plain_name = re.sub(r"[^A-Za-z0-9-]+", "_", method.rpartition(":")[2])[:40]
         prefix = f"{'timed' if is_timed else 'solutions'}/{plain_name}-"
         words = f"{_words(scenario.source_recipe | settings)}, method {method}"
-        return self._recipe(
-            prefix, scenario, task, files, scenario.problem.cost(scenario.size, method), words
-        )
+        cost = scenario.problem.cost(scenario.size, method)
+        return self._recipe(prefix, scenario, task, files, cost, words)
 
     def _recipe(
         self,

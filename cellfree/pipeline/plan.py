@@ -2,13 +2,17 @@
 
 import contextlib
 import html
+import itertools
+import json
 import os
+import re
+import shlex
 import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cellfree._atomic import PathLike
+from cellfree._atomic import PathLike, write_text
 from cellfree._costs.verdict import check_fits, if_long
 from cellfree._limits import MAX_JOBS
 from cellfree._plots.colors import colors_of
@@ -19,10 +23,10 @@ from cellfree._settings.setting import Group
 from cellfree._study import fingerprint
 from cellfree._study.config import ConfigError, pointing_out_options, validated
 from cellfree._study.config_file import merged, read_yaml
-from cellfree.pipeline import _outcome, _resources, _runs, _stamps, _tickets
-from cellfree.pipeline._experiment import PlannedExperiment, study_warnings
-from cellfree.pipeline._places import CACHE, Places
-from cellfree.pipeline._recipes import batch_folder, stage
+from cellfree.pipeline import _outcome, _resources, _runs, _stamps
+from cellfree.pipeline._experiment import Cell, PlannedExperiment, study_warnings
+from cellfree.pipeline._places import CACHE, TICKETS, Places
+from cellfree.pipeline._recipes import Recipe, batch_folder, stage
 from cellfree.pipeline._task import Task
 
 _LONG_SCENARIO_S = 600
@@ -40,8 +44,15 @@ class Job(NamedTuple):
 
     @property
     def ticket(self) -> str:
-        """A word that stands for the task on a command line."""
-        return _tickets.issue(self.task)
+        """A word that stands for the task in any shell. A folder's batches share one file."""
+        common = {name: value for name, value in self.task.items() if name not in ("start", "stop")}
+        digest = fingerprint.of_settings(common)
+        if not (path := TICKETS / f"{digest}.json").exists():
+            TICKETS.mkdir(parents=True, exist_ok=True)
+            write_text(path, json.dumps(common))
+        if "start" in self.task:
+            return f"{digest}-{self.task['start']}-{self.task['stop']}"
+        return digest
 
 
 class _Html(str):
@@ -89,7 +100,9 @@ class Study:
             stages = ["aggregate", "figure"]
             if self._experiments[name].entry["figure"] == "runtime":
                 stages.append("table")
-            paths += [file.format(name) for each in stages for file in _stamps.FILES_OF_STAGE[each]]
+            paths += [
+                file.format(name) for each in stages for file in _outcome.FILES_OF_STAGE[each]
+            ]
         return paths
 
     def channels(self, experiment: str, folder: str, start: str, stop: str) -> Job:
@@ -102,28 +115,25 @@ class Study:
     def aggregate(self, experiment: str) -> Job:
         planned = self._experiments[experiment]
         count, variants = planned.realizations, planned.entry["methods"]
-        folders = [
-            [
-                (batch_folder(experiment, c.solutions.folder), min(c.per_batch, count), ".npz")
-                for c in row
-            ]
-            for row in planned.grid
-        ]
-        gain_folders = [
-            (
-                batch_folder(experiment, row[0].channels.folder),
-                min(row[0].per_batch, count),
-                ".npy",
-            )
-            for row in (planned.grid if "gain" in planned.store else ())
-        ]
+
+        def batches(recipe: Recipe, cell: Cell, suffix: str) -> tuple[str, int, str]:
+            return batch_folder(experiment, recipe.folder), min(cell.per_batch, count), suffix
+
+        folders = [[batches(cell.solutions, cell, ".npz") for cell in row] for row in planned.grid]
+        gain_folders = []
+        if "gain" in planned.store:
+            gain_folders = [batches(row[0].channels, row[0], ".npy") for row in planned.grid]
         inputs = [
             f"{folder}/{start}-{min(start + size, count)}{suffix}"
-            for folder, size, suffix in dict.fromkeys(
-                each for row in (*folders, gain_folders) for each in row
-            )
+            for folder, size, suffix in dict.fromkeys(itertools.chain(*folders, gain_folders))
             for start in range(0, count, size)
         ]
+        own_code: dict[str, str] = {}
+        own_code_folders = []
+        for folder, recipe in planned.by_folder.items():
+            if recipe.task["own_code"]:
+                own_code |= recipe.task["own_code"]
+                own_code_folders.append(batch_folder(experiment, folder))
         task = {
             "experiment": experiment,
             "seed": self._config.seed,
@@ -136,14 +146,8 @@ class Study:
             "throughput": planned.entry["throughput"],
             "folders": folders,
             "gain_folders": gain_folders,
-            "own_code": {
-                k: v for r in planned.by_folder.values() for k, v in r.task["own_code"].items()
-            },
-            "own_code_folders": [
-                batch_folder(experiment, folder)
-                for folder, recipe in planned.by_folder.items()
-                if recipe.task["own_code"]
-            ],
+            "own_code": own_code,
+            "own_code_folders": own_code_folders,
             **stage("aggregate", "channels", "optimize"),
         }
         cell_bytes = self._dataset_bytes(experiment) / len(folders) / len(variants)
@@ -167,7 +171,7 @@ class Study:
         return self._reader_of([experiment], task | stage("table"), experiment)
 
     def claims(self) -> Job:
-        present = [name for name in _stamps.CLAIM_EXPERIMENTS if name in self._experiments]
+        present = [name for name in _outcome.CLAIM_EXPERIMENTS if name in self._experiments]
         return self._reader_of(
             present, stage("claims") | {"datasets": {n: _dataset(n) for n in present}}
         )
@@ -179,18 +183,11 @@ class Study:
 
     def outdated_warnings(self) -> list[str]:
         """For the end of a run: a line that names the files which it has left out of date."""
-        return _stamps.outdated_warnings(self._places)
+        return _outcome.outdated(self._places)
 
     def unconverged_warnings(self) -> list[str]:
         """A line for each finished experiment with unconverged or infeasible solves."""
-        summaries = {name: f"results/{name}.csv" for name in self._experiments}
-        return [
-            line
-            for name, path in summaries.items()
-            for line in _outcome.warnings_of(
-                name, self._places.of_result(path), self._places.prefix + path
-            )
-        ]
+        return [line for name in self._experiments for line in _outcome.flagged(self._places, name)]
 
     def _batch(self, experiment: str, folder: str, start: str, stop: str) -> Job:
         recipe = self._experiments[experiment].by_folder[folder]
@@ -220,9 +217,9 @@ class Study:
     def _start(self) -> None:
         for line in self._warnings:
             print(f"WARNING: {line}", file=sys.stderr)
-        for line in _stamps.leftover_warnings(self._places, self.outputs(*self.names())):
+        for line in _outcome.left_behind(self._places, self.outputs(*self.names())):
             print(line, file=sys.stderr)
-        _stamps.refresh(self._places, None)
+        _stamps.refresh(self._places, receipt=None)
         jobs = [self.claims()]
         for name in self._experiments:
             jobs += [self.aggregate(name), self.figure(name), self.table(name)]
@@ -258,11 +255,11 @@ def load_study(
     from another folder and as a module.
     """
     path, places = _locate(Path(path), workflow)
-    is_local = not (workflow and (workflow.non_local_exec or workflow.remote_exec))
+    is_local = workflow is not None and not (workflow.non_local_exec or workflow.remote_exec)
     skips_file = overrides and (replace or not path.exists())
     try:
         content = merged({} if skips_file else read_yaml(path), overrides)
-        study = Study(content, _places=places, _is_local=bool(workflow) and is_local)
+        study = Study(content, _places=places, _is_local=is_local)
     except ConfigError as error:
         sys.exit(f"Error in {'the config' if overrides else path}: {error}")
     study._start()
@@ -273,8 +270,11 @@ def load_study(
 
 
 def job_command() -> str:
-    """The start of a job's line, for any shell."""
-    return f"{_tickets.quoted(sys.executable)} -P -m cellfree.pipeline"
+    """The start of a job's line, for bash, dash or cmd.exe."""
+    python = f'"{sys.executable}"'
+    if os.name != "nt" and re.search(r'["$`\\!]', sys.executable):  # special inside double quotes
+        python = shlex.quote(sys.executable)
+    return f"{python} -P -m cellfree.pipeline"
 
 
 def end_promptly() -> None:
@@ -288,8 +288,8 @@ def _locate(path: Path, workflow: Any) -> tuple[Path, Places]:
     modifier = workflow.modifier
     prefix = str(modifier.path_modifier.replace_prefix("results/")).removesuffix("results/")
     folder = Path(str(workflow.current_basedir)).absolute()
-    is_module_s = not modifier.is_main_snakefile()
-    if folder == Path.cwd() or not (folder / path).exists() or (path.exists() and not is_module_s):
+    has_own_config = path.exists() and modifier.is_main_snakefile()
+    if has_own_config or folder == Path.cwd() or not (folder / path).exists():
         return path, Places("", prefix)
     return folder / path, Places(str(folder), prefix)
 

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 from cellfree._study.claims import CLAIMS, FOLLOW_UPS
-from cellfree.pipeline._stamps import CLAIM_EXPERIMENTS
+from cellfree.pipeline._outcome import CLAIM_EXPERIMENTS
 
 
 def dataset(scenarios, methods=("apg",), spread=0.03, realizations=40, **means):

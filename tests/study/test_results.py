@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 
 import cellfree
 from cellfree import _netcdf
+from cellfree._study.metrics import mean_estimate, quantile_estimate, share_estimate
 from cellfree._study.naming import scenario_names
-from cellfree._study.statistics import mean_estimate, quantile_estimate, share_estimate
 from support.networks import DATA, EXPECTED
 
 FIXTURE = DATA / "format-1" / "fixture.nc"
