@@ -140,7 +140,7 @@ def study_warnings(config: Config, experiments: Iterable[PlannedExperiment]) -> 
 
 def _ignored_by_own_propagation(settings: Settings) -> list[str]:
     reference = Reference.of(settings["propagation"])
-    if not reference or settings["gain_file"] or (parameters := asked_for(reference)) is None:
+    if not reference or (parameters := asked_for(reference)) is None:
         return []
     unread = [name for name, parameter in _PARAMETER_OF.items() if parameter not in parameters]
     if settings["angular_spread_deg"] is not None:  # the angles depend on the heights
