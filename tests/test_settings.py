@@ -19,7 +19,7 @@ WORDS = {
     *("weights", "methods", "label", "figure", "title", "caption", "x", "optional", "axes"),
     *("unit", "variable", "transpose", "decimal", "encoding", "propagation", "combining", "tau"),
     *("math", "metric", "names", "options", "store", "throughput", "tolerance"),
-    *("dpi", "xlabel", "ylabel", "ylim"),
+    *("dpi", "xlabel", "ylabel", "ylim", "blocked"),
 }
 
 

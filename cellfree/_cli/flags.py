@@ -49,7 +49,7 @@ def with_negative_values(argv: Sequence[str]) -> list[str]:
     """argparse takes -10,0,10 and -1e2 for flags, unless = joins them to theirs."""
     joined: list[str] = []
     for word in argv:
-        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-\.?\d", word):
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-(\.?\d|inf$)", word):
             joined[-1] += f"={word}"
         else:
             joined.append(word)

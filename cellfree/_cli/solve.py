@@ -1,10 +1,11 @@
 """`cellfree solve`."""
 
+import os
 import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Collection, Iterator
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,26 @@ PLOT_FORMATS = (".pdf", ".png", ".svg")
 
 
 def run(arguments: Namespace) -> None:
+    with _printing_to_stderr() if arguments.json else nullcontext():
+        solved = _solve_and_save(arguments)
+    print(report.as_json(solved) if arguments.json else report.as_text(solved))
+
+
+@contextmanager
+def _printing_to_stderr() -> Iterator[None]:
+    """For the user's own code, and for the libraries and programs that it calls."""
+    sys.stdout.flush()
+    stdout = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(stdout, 1)
+        os.close(stdout)
+
+
+def _solve_and_save(arguments: Namespace) -> Solved:
     for flag, suffixes in (("output", WRITERS), ("plot", PLOT_FORMATS), ("map", PLOT_FORMATS)):
         _check_destination(arguments, flag, suffixes)
     given = given_settings(arguments)
@@ -63,7 +84,7 @@ def run(arguments: Namespace) -> None:
             plot_users(arguments.plot, variables, solved.user_names, method)
         if arguments.map and first.sites:
             plot_map(arguments.map, network, first.sites, variables, arguments.map_metric)
-    print(report.as_json(solved) if arguments.json else report.as_text(solved))
+    return solved
 
 
 def _check(scenario: Scenario, count: int, method: str, keeps_weights: bool) -> list[str]:

@@ -36,6 +36,8 @@ class OwnFunction:
         }
         self._options = {name: v for name, v in (options or {}).items() if self.takes(name)}
         self._bound = own.keywords if isinstance(own, functools.partial) else {}
+        self.unset: list[str] = []
+        """What it asked for in its last call, and got None for."""
 
     def takes(self, option: str) -> bool:
         return self._takes_any or option in self._parameters
@@ -43,8 +45,15 @@ class OwnFunction:
     def __call__(self, first: Any, **on_offer: Any) -> Any:
         wanted = self._parameters.keys() - self._bound.keys()
         arguments = {name: v for name, v in on_offer.items() if name in wanted} | self._options
+        self.unset = []
         for name, parameter in self._parameters.items():
-            if name not in arguments and parameter.default is parameter.empty:
+            has_default = parameter.default is not parameter.empty
+            if name in on_offer and arguments.get(name, "") is None:
+                if has_default:
+                    del arguments[name]
+                else:
+                    self.unset.append(name)
+            elif name not in arguments and not has_default:
                 raise ValueError(
                     f"{self.name} needs '{name}': give it under options, or ask for one of "
                     f"{', '.join(on_offer)}"

@@ -2,27 +2,37 @@
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Iterator
 from functools import cached_property
 
 from cellfree._arrays import Floats
 from cellfree._own.function import is_own
-from cellfree._problem.layout import Layout, lay_out
+from cellfree._problem.layout import Layout
 from cellfree._problem.source import Source
 from cellfree._read.frame import Frame
-from cellfree._read.plausibility import Strength
-from cellfree._settings.declared import names, pick
+from cellfree._settings.declared import DEFAULT, names, pick
 from cellfree._settings.ignored import ignored_by
 from cellfree._settings.setting import Group, Settings
+from cellfree._system_model.network import budget_of_settings
+from cellfree._system_model.noise import NOISE_POWER_W
+from cellfree._system_model.plausibility import FOR_MODELS, Budget, Strength, doubts
 from cellfree._system_model.sites import Sites
+from cellfree._warnings import InputWarning
 
 SAMPLED_APS, SAMPLED_USERS = 50, 20
 
 
 class Drawn(Source):
+    """A study runs the user's model in its jobs alone, so only they can judge its gains."""
+
+    def __init__(self, recipe: Settings, is_for_study: bool) -> None:
+        super().__init__(recipe)
+        self._is_judged_late = is_for_study and is_own(recipe["propagation"])
+
     @cached_property
     def _layout(self) -> Layout:
-        return lay_out(self._recipe)
+        return Layout(self._recipe)
 
     @property
     def frame(self) -> Frame:
@@ -30,19 +40,29 @@ class Drawn(Source):
 
     @cached_property
     def strength(self) -> Strength | None:
-        """From a small part of the network, with the same density of APs."""
-        site = self._layout.deployment
-        if is_own(site.propagation):
+        """Of the first network, or of a small part of one with the same density of APs."""
+        if self._is_judged_late:
             return None
+        site = self._layout.deployment()
         aps, side_m = min(site.aps, SAMPLED_APS), site.area_side_m or 0
-        if not self.files:
+        if self._is_judged_by_part:
             side_m *= math.sqrt(aps / site.aps)
             site = dataclasses.replace(site, aps=aps, users=SAMPLED_USERS, area_side_m=side_m)
         return Strength.of(site.draw(self._recipe["seed"], 0)[1])
 
     @property
+    def _is_judged_by_part(self) -> bool:
+        return not self.files and not is_own(self._recipe["propagation"])
+
+    def doubts(self, budget: Budget) -> list[str]:
+        found = doubts(self.strength, budget, FOR_MODELS) if self.strength else {}
+        if self._is_judged_by_part:
+            found.pop("unheard", None)  # that user is in no network
+        return list(found.values())
+
+    @property
     def notes(self) -> list[str]:
-        site = self._layout.deployment
+        site = self._layout.deployment()
         return [
             f"drawn from {site.propagation}",
             *["wrapped around"] * bool(self.sites(0).wrap_side_m),
@@ -51,12 +71,17 @@ class Drawn(Source):
     def warnings(self, settings: Settings) -> list[str]:
         reading = pick(settings, *names(Group.READING))
         del reading["transpose"]  # it applies to a stored mask too
-        ignored = [*self._layout.deployment.ignored, *ignored_by("random networks", reading)]
+        ignored = [*self._layout.deployment().ignored, *ignored_by("random networks", reading)]
         return [*self._layout.warnings, *ignored]
 
     def gains(self, realizations: range) -> Iterator[Floats]:
-        site, seed = self._layout.deployment, self._recipe["seed"]
-        return (site.draw(seed, index)[1] for index in realizations)
+        for index in realizations:
+            _, gain = self._layout.deployment(index).draw(self._recipe["seed"], index)
+            if index == 0 and self._is_judged_late:
+                usual = budget_of_settings(DEFAULT, NOISE_POWER_W)
+                for line in doubts(Strength.of(gain), usual, FOR_MODELS).values():
+                    warnings.warn(f"at the default powers, {line}", InputWarning, stacklevel=1)
+            yield gain
 
     def sites(self, realization: int) -> Sites:
-        return self._layout.deployment.draw_sites(self._recipe["seed"], realization)
+        return self._layout.deployment(realization).draw_sites(self._recipe["seed"], realization)

@@ -6,14 +6,14 @@ from typing import Any
 
 from cellfree._costs.model import Size
 from cellfree._costs.sizes import expected_size
-from cellfree._problem.layout import position_files
+from cellfree._errors import blaming
+from cellfree._problem.layout import SIDES, position_files
 from cellfree._problem.memo import Memo
 from cellfree._problem.problem import Problem
 from cellfree._problem.sources import Sources, source_recipe
 from cellfree._problem.survey import survey_companions
-from cellfree._read.companions import companion_files, implied_companions
+from cellfree._read.companions import companion_files, implied_companions, implied_positions
 from cellfree._read.per_user import per_user
-from cellfree._read.plausibility import too_weak
 from cellfree._receivers.choice import RECEIVERS, check_scheme
 from cellfree._settings.dbm import watts_of
 from cellfree._settings.declared import DEFAULT, SETTINGS, names, pick, section
@@ -22,8 +22,7 @@ from cellfree._settings.setting import Group, Settings
 from cellfree._settings.values import PerUser
 from cellfree._solvers.power import METHODS
 from cellfree._system_model.deployment import PLACED_DEFAULTS
-from cellfree._system_model.estimation import limiting_power_w
-from cellfree._system_model.network import check_frame
+from cellfree._system_model.network import budget_of_settings, check_frame
 from cellfree._system_model.noise import ignored_by_noise, noise_of
 from cellfree._system_model.rules import (
     check_rules,
@@ -42,6 +41,7 @@ class Scenario:
     def __init__(self, given: Settings, sources: Sources | None = None) -> None:
         sources = sources or Sources()
         settings = pick(DEFAULT, "seed", *SCENARIO_SETTINGS) | dict(given)
+        settings |= implied_positions(settings, SIDES)
         if position_files(settings):
             settings |= PLACED_DEFAULTS | dict(given)
         settings |= implied_companions(settings)
@@ -79,9 +79,9 @@ class Scenario:
 
     def check_realizations(self, count: int) -> None:
         if count > (stored := self.source.frame.realizations or count):
+            holder = self.source.files[0] if self.source.frame.is_stored else "the positions' file"
             raise ValueError(
-                f"realizations = {count}: must be at most {stored}, "
-                f"which is what {self.source.files[0]} holds"
+                f"realizations = {count}: must be at most {stored}, which is what {holder} holds"
             )
         count = stored
         for kind, realizations in self._companions["realizations"].items():
@@ -91,10 +91,15 @@ class Scenario:
     def _per_user(self, name: str, given: Any) -> Any:
         """A number or a list, from those or from labels or a file."""
         if isinstance(given, str | dict):
+            labels = self.source.frame.network_user_labels
             try:
-                return SETTINGS[name].parse(per_user(given, self.source.frame))
+                values = per_user(given, self.source.frame)
+                for user, value in enumerate(values):
+                    with blaming(f"{value:g}, for user {labels[user] if labels else user}"):
+                        SETTINGS[name].parse(value)
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
+            return SETTINGS[name].parse(values)
         if isinstance(given, list) and len(given) != (users := self.source.frame.network_users):
             raise ValueError(
                 f"{name} must be one number or {users}; it lists {len(given)} "
@@ -108,9 +113,7 @@ class Scenario:
         files = [*self.files.values(), *self.source.files] if self.files else []
 
         def survey() -> dict[str, Any]:
-            return survey_companions(
-                self.problem.companions, self.files, self.settings["users"], **sizes
-            )
+            return survey_companions(self.problem.companions, self.files, self.source, **sizes)
 
         return (
             dict(memo.recall([self.source_recipe, named, sizes], files, survey))
@@ -120,21 +123,19 @@ class Scenario:
 
     def _warnings(self) -> list[str]:
         settings, source = self.settings, self.source
-        radio = noise_of(settings), limiting_power_w(settings), settings["antennas"]
-        weak = too_weak(source.strength, source.unit, *radio) if source.strength else []
         return [
             *source.warnings(settings),
             *self._companions["warnings"],
             *ignored_by_noise(settings),
             *ignored_by_rules(settings),
-            *weak,
+            *source.doubts(budget_of_settings(settings, noise_of(settings))),
             *self._swap_hint(),
         ]
 
     def _swap_hint(self) -> list[str]:
         settings, frame = self.settings, self.source.frame
         users, antennas = settings["users"], settings["aps"] * settings["antennas"]
-        if users <= antennas or not self.source.unit or frame.has_named_axes:
+        if users <= antennas or not self.source.unit or frame.has_named_axes or frame.is_picked:
             return []
         return [
             f"{users} users outnumber the {antennas} AP antennas; if rows and columns are swapped, "

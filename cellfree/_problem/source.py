@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from cellfree._arrays import Floats
 from cellfree._problem.layout import position_files
 from cellfree._read.frame import Frame
-from cellfree._read.plausibility import Strength
 from cellfree._settings.setting import Settings
+from cellfree._system_model.plausibility import Budget, Strength
 from cellfree._system_model.sites import Sites
 
 
@@ -40,6 +40,10 @@ class Source:
         return True
 
     def warnings(self, settings: Settings) -> list[str]:
+        raise NotImplementedError
+
+    def doubts(self, budget: Budget) -> list[str]:
+        """Warnings about gains that are implausible with these powers."""
         raise NotImplementedError
 
     def gains(self, realizations: range) -> Iterator[Floats]:

@@ -16,17 +16,19 @@ from cellfree._system_model.noise import noise_of
 
 
 class Sources:
-    """Scenarios that share one of these open a shared file once."""
+    """Scenarios that share one of these open a shared file once. A study gives a `memo`."""
 
     def __init__(self, memo: Memo | None = None) -> None:
-        self.memo = memo or Memo()
+        self.memo, self._is_for_study = memo or Memo(), memo is not None
         self._opened: dict[str, Source] = {}
 
     def open(self, recipe: Settings) -> Source:
         if (key := json.dumps(recipe)) not in self._opened:
             rest = dict(recipe)
             path = rest.pop("gain_file", None)
-            self._opened[key] = Stored(path, rest, self.memo) if path else Drawn(rest)
+            self._opened[key] = (
+                Stored(path, rest, self.memo) if path else Drawn(rest, self._is_for_study)
+            )
         return self._opened[key]
 
 
@@ -40,6 +42,8 @@ def source_recipe(settings: Settings) -> dict[str, Any]:
     recipe["skip_variables"] = [
         settings[name] for name in names(Group.COMPANIONS, Group.POSITIONS) if "variable" in name
     ]
+    if settings["pick_users"]:
+        recipe["seed"] = settings["seed"]
     if settings["unit"] and UNITS[settings["unit"]].is_over_noise:
         recipe["noise_power_w"] = noise_of(settings)
     return geometry | recipe if position_files(settings) else recipe

@@ -9,16 +9,17 @@ import numpy as np
 
 from cellfree._arrays import Floats
 from cellfree._atomic import atomic
-from cellfree._problem.layout import Layout, lay_out
+from cellfree._problem.layout import Layout
 from cellfree._problem.memo import Memo
 from cellfree._problem.source import Source
+from cellfree._read.companions import one_for_all
 from cellfree._read.frame import Frame
 from cellfree._read.lazy_gains import GainFile
-from cellfree._read.plausibility import Strength, too_strong
+from cellfree._read.plausibility import doubts_of_file
 from cellfree._settings.declared import names, pick
 from cellfree._settings.ignored import ignored_by
 from cellfree._settings.setting import Group, Settings
-from cellfree._system_model.noise import noise_of
+from cellfree._system_model.plausibility import Budget, Strength
 from cellfree._system_model.propagation import Radio
 from cellfree._system_model.sites import Sites
 
@@ -27,7 +28,7 @@ class Stored(Source):
     def __init__(self, path: str, recipe: Settings, memo: Memo) -> None:
         super().__init__(recipe)
         self.files.insert(0, path)
-        wanted = {"aps", "users", "skip_variables", "noise_power_w", *names(Group.READING)}
+        wanted = {"aps", "users", "skip_variables", "noise_power_w", "seed", *names(Group.READING)}
         self._reading = {name: value for name, value in recipe.items() if name in wanted}
         self._memo = memo
 
@@ -52,13 +53,24 @@ class Stored(Source):
         return len(self.files) > 1
 
     def warnings(self, settings: Settings) -> list[str]:
-        strong = too_strong(self.strength, self.unit, noise_of(settings))
-        lines = [f"{self.files[0]}: {message}" for message in (*self._facts["warnings"], *strong)]
+        lines = [f"{self.files[0]}: {message}" for message in self._facts["warnings"]]
+        if (antennas := self._facts["antennas"] or 1) > 1 and settings["antennas"] == 1:
+            lines.append(
+                f"{self.files[0]}: it has {antennas} antennas per AP, but the network gets 1; "
+                f"pass --antennas {antennas}"
+            )
         shaping = pick(settings, *names(Group.DEPLOYMENT)) | {"aps": None, "users": None}
         if self.has_sites:  # the other settings then give the heights and the wrap-around
             lines += self._layout.warnings
+            count, is_in_workspace = self.frame.realizations or 1, self.files[2] == self.files[0]
+            if count > 1 and is_in_workspace and self._layout.has_fixed_users:
+                lines.append(f"{self.files[0]}: {one_for_all('set of user positions', count)}")
             shaping = pick(shaping, *Radio._fields)
         return [*lines, *ignored_by("a file of gains", shaping)]
+
+    def doubts(self, budget: Budget) -> list[str]:
+        found = doubts_of_file(self.strength, budget, self.unit, self.frame)
+        return [f"{self.files[0]}: {line}" for line in found.values()]
 
     def gains(self, realizations: range) -> Iterator[Floats]:
         if self._copy_path and self._copy_path.exists():
@@ -68,15 +80,13 @@ class Stored(Source):
         return (gain for piece in file.pieces(realizations) for gain in piece)
 
     def sites(self, realization: int) -> Sites | None:
-        return self._sites
-
-    @cached_property
-    def _sites(self) -> Sites | None:
-        return self._layout.deployment.draw_sites(0, 0) if self.has_sites else None
+        return self._layout.deployment(realization).draw_sites(0, 0) if self.has_sites else None
 
     @cached_property
     def _layout(self) -> Layout:
-        return lay_out(self._recipe, self.frame)
+        if self.frame.is_picked:
+            return Layout(self._recipe, self._file.whole_frame, self._file.picked)
+        return Layout(self._recipe, self.frame)
 
     @cached_property
     def _file(self) -> GainFile:
@@ -92,13 +102,13 @@ class Stored(Source):
 
     def _survey(self) -> dict[str, Any]:
         file, strength = self._file, self._file.survey()
-        # A table can only be parsed whole, so jobs read their part from a binary copy.
-        if self._copy_path and file.arranged.is_read_whole and file.realizations > 1:
+        if self._copy_path and file.is_worth_a_copy:
             with atomic(self._copy_path) as partial, partial.open("wb") as copy:
-                np.save(copy, np.concatenate(list(file.pieces(range(file.realizations)))))
+                np.save(copy, np.concatenate(list(file.pieces(range(file.arranged.shape[0])))))
         return {
             "frame": file.frame,
             "strength": strength,
+            "antennas": file.arranged.antennas,
             "notes": file.notes,
             "warnings": file.warnings,
         }

@@ -1,24 +1,29 @@
 """Reading the files beside the gains through, to check them and to learn their sizes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from cellfree._read.companions import Companion, each_realization
+from cellfree._problem.source import Source
+from cellfree._read.companions import Companion, each_realization, one_for_all
+from cellfree._read.correlation import CorrelationFile
 from cellfree._system_model.pilots import checked_pilots, length_of, pilot_groups
 
 
 def survey_companions(
     companions: Mapping[str, Companion],
     paths: Mapping[str, str],
-    users: int,
+    source: Source,
     pilot_length: int | None,
     antennas: int | None,
 ) -> dict[str, Any]:
     """The last two are None unless they were given."""
+    users = source.frame.network_users
     facts: dict[str, Any] = {
         "realizations": {kind: file.realizations for kind, file in companions.items()},
         "warnings": [
-            f"{paths[kind]}: {line}" for kind in paths for line in companions[kind].warnings
+            f"{paths[kind]}: {line}"
+            for kind, file in companions.items()
+            for line in (*file.warnings, *_misfits(kind, file, paths[kind], source))
         ],
         "sizes": {},
         "orthogonal": True,
@@ -41,3 +46,18 @@ def survey_companions(
                     f"{paths[kind]} has matrices of {size} antennas, but antennas is {antennas}"
                 )
     return facts
+
+
+def _misfits(kind: str, file: Companion, path: str, source: Source) -> Iterator[str]:
+    """Signs that a file belongs to other gains than these stored ones."""
+    count = source.frame.realizations
+    if not (source.frame.is_stored and count) or file.realizations not in (1, count):
+        return
+    # Pilots in a file of their own, or one matrix for all links, are meant to be fixed.
+    is_fixed = file.is_shared if isinstance(file, CorrelationFile) else False
+    is_fixed |= kind == "pilots" and path != source.files[0]
+    if file.realizations < count and not is_fixed:
+        what = {"pilots": "set of pilots", "serving": "mask"}.get(kind, "set of matrices")
+        yield one_for_all(what, count)
+    if isinstance(file, CorrelationFile):
+        yield from file.misfits(source.gains(range(count)), count)

@@ -4,7 +4,9 @@ from cellfree._checks import spelling, suggestion
 from cellfree._read.stored import Stored
 
 ROLES = ("realization", "ap", "user")
-MATRIX_ROLES = (*ROLES, "antenna")
+LINK_ROLES = ("antenna", "sample")
+ALL_ROLES = (*ROLES, *LINK_ROLES)
+SYNONYMS = {"realisation": "realization", "subcarrier": "sample", "snapshot": "sample"}
 # Each axis of the file holds one role, or several with the first varying slowest.
 Axes = tuple[tuple[str, ...], ...]
 
@@ -13,9 +15,25 @@ def parse_axes(text: str) -> Axes:
     axes = tuple(tuple(_role(name) for name in axis.split(":")) for axis in text.split(","))
     if not {"ap", "user"} <= {role for axis in axes for role in axis}:
         raise ValueError(f"the axes '{text}' must name ap and user, as in realization,ap,user")
-    if sum(axis.count("antenna") for axis in axes) not in (0, 2):
-        raise ValueError(f"the axes '{text}' must name antenna twice, for a matrix, or not at all")
     return axes
+
+
+def names_matrices(text: str) -> bool:
+    return sum(axis.count("antenna") for axis in parse_axes(text)) == 2
+
+
+def is_matlab(stored: Stored) -> bool:
+    return stored.realization_axis == 2
+
+
+def is_cell_array(stored: Stored) -> bool:
+    """Its first axis is marked as realizations only because cells often are."""
+    return bool(stored.cell_shape)
+
+
+def cell_sizes(stored: Stored) -> list[int]:
+    """The sides of a cell array, such as those of R{ap, user}."""
+    return [size for size in stored.cell_shape if size > 1]
 
 
 def as_text(axes: Axes) -> str:
@@ -31,22 +49,31 @@ def choose_axes(
     if transpose:
         raise ValueError(f"give {option} or --transpose, not both")
     axes, shape = parse_axes(named), stored.array.shape
-    if len(axes) == len(shape) - 1 and stored.roles.get(0) == "realization":
+    sides, warnings = len(cell_sizes(stored)), []
+    inner_axes = [axis for axis in range(1, len(shape)) if shape[axis] > 1]
+    is_flat = len(axes) <= len(shape) and (axes[0] == ROLES[:1] or len(axes[0]) > 1)
+    if sides > 1 and len(axes) == sides + len(inner_axes) and not is_flat:
+        inner = dict(zip(inner_axes, axes[sides:], strict=True))
+        of_cells = tuple(role for axis in axes[:sides][::-1] for role in axis)
+        axes = (of_cells, *(inner.get(axis, ("sample",)) for axis in range(1, len(shape))))
+    elif len(axes) == len(shape) - 1 and stored.roles.get(0) == "realization":
         axes = (("realization",), *axes)
-    elif len(axes) == len(shape) + 1 and axes[-1] == ("realization",):
-        axes = axes[:-1]  # MATLAB drops a last axis of length 1
+    elif len(axes) > len(shape) and (is_matlab(stored) or axes[len(shape) :] == (ROLES[:1],)):
+        axes, dropped = axes[: len(shape)], axes[len(shape) :]  # as MATLAB does at length 1
+        if ROLES[:1] in axes:
+            warnings.append(f"its shape is {shape}, so {as_text(dropped)} is taken to be 1 long")
     if len(axes) != len(shape):
         raise ValueError(f"{option} {named} names {len(axes)} axes, but the shape is {shape}")
-    return axes, [
+    return axes, warnings + [
         f"axis {axis + 1} is read as {':'.join(axes[axis])}, but the file marks it as {role}"
         for axis, role in stored.roles.items()
-        if role not in axes[axis] and not stored.doubt
+        if role not in axes[axis] and not stored.doubt and not is_cell_array(stored)
     ]
 
 
 def _role(name: str) -> str:
-    roles = MATRIX_ROLES
-    role = spelling(name).removesuffix("s").replace("realisation", "realization")
+    roles, role = ALL_ROLES, spelling(name).removesuffix("s")
+    role = SYNONYMS.get(role, role)
     if role not in roles:
         raise ValueError(
             f"an axis must be one of {', '.join(roles)}, not {name!r}{suggestion(role, roles)}"

@@ -1,6 +1,6 @@
 """The files that go with gains, each giving an argument of `Network`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from cellfree._read.correlation import CorrelationFile
 from cellfree._read.frame import Frame
+from cellfree._read.lazy_gains import holds_covariances
 from cellfree._read.pilots import PilotFile
 from cellfree._read.serving import MaskFile
 from cellfree._settings.setting import Settings
@@ -38,11 +39,21 @@ def companion_files(settings: Settings) -> dict[str, str]:
     return files
 
 
+def implied_positions(settings: Settings, sides: Iterable[str]) -> dict[str, Any]:
+    """A variable alone is in the gains' file here too."""
+    implied = {}
+    for side in sides:
+        if settings[f"{side}_variable"] and not settings[side]:
+            if not settings["gain_file"]:
+                raise ValueError(f"{side}_variable needs {side} or a gain_file to be read from")
+            implied[side] = settings["gain_file"]
+    return implied
+
+
 def implied_companions(settings: Settings) -> dict[str, Any]:
     """Gains that are stored as covariance matrices bring their correlation with them."""
-    if "antenna" not in (settings["axes"] or "").lower() or "correlation" in companion_files(
-        settings
-    ):
+    is_implied = holds_covariances(settings["axes"], settings["unit"])
+    if not is_implied or "correlation" in companion_files(settings):
         return {}
     return {
         "correlation_file": settings["gain_file"],
@@ -52,7 +63,7 @@ def implied_companions(settings: Settings) -> dict[str, Any]:
 
 
 def open_companions(settings: Settings, frame: Frame) -> dict[str, Companion]:
-    if frame.realizations is None and settings["transpose"]:  # random gains have no layout
+    if not frame.is_stored and settings["transpose"]:  # random gains have no layout
         frame = frame._replace(axes=(("user",), ("ap",)))
     opened: dict[str, Companion] = {}
     for kind, file in companion_files(settings).items():
@@ -62,6 +73,13 @@ def open_companions(settings: Settings, frame: Frame) -> dict[str, Companion]:
         else:
             opened[kind] = PilotFile(Path(file), variable, frame)
     return opened
+
+
+def one_for_all(what: str, realizations: int) -> str:
+    return (
+        f"one {what} serves all {realizations} realizations of the gains; a script that overwrites "
+        "it for each setup saves only the last"
+    )
 
 
 def each_realization(companion: Companion, span: range) -> Iterator[NDArray[Any]]:

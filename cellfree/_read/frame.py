@@ -22,6 +22,10 @@ class Frame(NamedTuple):
     has_named_axes: bool = False
     is_list: bool = False
     kept_users: list[int] | None = None
+    is_stored: bool = False
+    """The gains are from a file, and not from a propagation model."""
+    is_picked: bool = False
+    """Each realization has other users, picked from a map."""
 
     @classmethod
     def from_json(cls, fields: list[Any]) -> "Frame":
@@ -46,6 +50,15 @@ class Frame(NamedTuple):
     @property
     def has_realizations(self) -> bool:
         return any("realization" in axis for axis in self.axes)
+
+    def user_in_words(self, user: int, realization: int) -> str:
+        """A user of the network, as the file counts and labels it."""
+        if self.is_picked:
+            return f"user {user} of the map"
+        user = user if self.kept_users is None else self.kept_users[user]
+        label = f" ('{self.user_labels[user]}')" if self.user_labels else ""
+        where = f" in realization {realization}" if self.has_realizations else ""
+        return f"user {user}{label}{where}"
 
     def by_user(self, values: NDArray[Any], labels: Labels, axis: int = -1) -> NDArray[Any]:
         """Values in the order of the network's users."""

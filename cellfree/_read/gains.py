@@ -6,15 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from cellfree._arrays import Floats
+from cellfree._arrays import Floats, Indices
 from cellfree._atomic import PathLike
 from cellfree._checks import positive_number
 from cellfree._read.lazy_gains import GainFile
-from cellfree._read.plausibility import Strength, too_strong, too_weak
+from cellfree._read.plausibility import doubts_of_file
 from cellfree._read.stored import Labels
 from cellfree._settings.declared import DEFAULT, checked
-from cellfree._system_model.estimation import limiting_power_w
+from cellfree._system_model.network import budget_of_settings
 from cellfree._system_model.noise import NOISE_POWER_W
+from cellfree._system_model.plausibility import Strength, do_not_repeat
 from cellfree._warnings import InputWarning
 
 
@@ -31,6 +32,8 @@ class Gains:
         The unit that the file was read in.
     notes : tuple of str
         What the reader found or assumed.
+    picked : (user,) or (realization, user) array, or None
+        With `pick_users`, which users of the file these are, counted from 0.
     """
 
     gain: Floats = field(repr=False)
@@ -38,6 +41,7 @@ class Gains:
     user_labels: Labels
     unit: str
     notes: tuple[str, ...]
+    picked: Indices | None = field(default=None, repr=False)
 
     @property
     def realizations(self) -> Floats:
@@ -61,14 +65,19 @@ def read_gains(
     aps: int | None = None,
     users: int | None = None,
     drop_unheard: bool = False,
+    blocked: float | str | None = None,
+    pick_users: int | None = None,
+    realizations: int | None = None,
+    seed: int = DEFAULT["seed"],
 ) -> Gains:
     """Read gains from a text table or an .xlsx, .npy, .npz, .mat, .nc or .h5 file.
 
     Parameters
     ----------
     path : path
-    unit : {"linear", "db", "loss-db", "db-over-noise", "linear-over-noise"}, optional
-        It may be left out if all values are linear and within [0, 1].
+    unit : {"linear", "db", "loss-db", "db-over-noise", "linear-over-noise", "amplitude"}, optional
+        It may be left out if all values are linear and within [0, 1]. ``amplitude`` is for
+        channel coefficients h, real or complex, whose gain is the mean of ``abs(h)**2``.
     variable : str, optional
         The variable, sheet or column of a list; ``net.gain`` is inside a struct or group.
         It may be left out if the file has only one matrix.
@@ -86,11 +95,21 @@ def read_gains(
         Variables that are known to hold something else.
     axes : str, optional
         The file's axes in order, such as ``"realization,ap,user"``. A repeated name merges
-        axes, and ``ap:user`` is one axis that holds both, the first varying slowest.
+        axes, and ``ap:user`` is one axis that holds both, the first varying slowest. Power is
+        averaged over axes called ``antenna`` and ``sample``.
     aps, users : int, optional
         One of them splits such an axis.
     drop_unheard : bool
         Leave out users that no AP hears, such as the cells of a map inside buildings.
+    blocked : float or "nan", optional
+        The value that marks a link with no path, such as 250 in a table of losses.
+    pick_users : int, optional
+        For each realization, draw this many of the users that some AP hears. The file is one
+        map, which is never in memory whole.
+    realizations : int, optional
+        How many to draw, or to read. By default one is drawn, or all are read.
+    seed : int
+        A study with this seed picks the same users.
 
     Warns
     -----
@@ -112,19 +131,28 @@ def read_gains(
         label_column=label_column,
         encoding=encoding,
         skip_variables=skip_variables,
-        **checked(
-            unit=unit, decimal=decimal, axes=axes, aps=aps, users=users, drop_unheard=drop_unheard
-        ),
+        **checked(unit=unit, decimal=decimal, axes=axes, aps=aps, users=users, blocked=blocked),
+        **checked(drop_unheard=drop_unheard, pick_users=pick_users, seed=seed),
     )
-    gain, filled = np.empty((file.realizations, file.aps, file.users)), 0
-    for piece in file.pieces(range(file.realizations)):
+    frame = file.frame
+    count = checked(realizations=realizations)["realizations"] or frame.realizations or 1
+    if count > (frame.realizations or count):
+        raise ValueError(f"{path}: realizations is {count}, but it holds {frame.realizations}")
+    gain, filled = np.empty((count, frame.aps, frame.network_users)), 0
+    for piece in file.pieces(range(count)):
         gain[filled : (filled := filled + len(piece))] = piece
-    strength = Strength.of(piece)
-    for message in (
-        *file.warnings,
-        *too_strong(strength, file.unit, noise_power_w),
-        *too_weak(strength, file.unit, noise_power_w, limiting_power_w(DEFAULT), antennas=1),
-    ):
+
+    strength, picked = Strength.of(gain), None
+    if pick_users:
+        picked = np.array([file.picked(index) for index in range(count)])
+        faintest = picked[strength.faintest_realization, strength.faintest_user]
+        strength = strength._replace(faintest_user=int(faintest))
+    doubts = doubts_of_file(strength, budget_of_settings(DEFAULT, noise_power_w), file.unit, frame)
+    do_not_repeat(gain, doubts)
+    for message in (*file.warnings, *doubts.values()):
         warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
-    gain = gain if file.arranged.has_realizations else gain[0]
-    return Gains(gain, file.ap_labels, file.user_labels, file.unit, tuple(file.notes))
+
+    if not (frame.has_realizations or realizations):
+        gain, picked = gain[0], None if picked is None else picked[0]
+    labels = frame.ap_labels, frame.network_user_labels
+    return Gains(gain, *labels, file.unit, tuple(file.notes), picked)

@@ -46,8 +46,8 @@ def matching(
     unknown = [label for label in theirs if _plain(label) not in names]
     missing = [label for label in ours or () if _plain(label) not in places]
     raise ValueError(
-        f"its {role} labels disagree with those of the gains: only here, {_shown(unknown)}; "
-        f"only there, {_shown(missing)}"
+        f"its {role} labels disagree with those of the gains: only here, {shown(unknown)}; "
+        f"only there, {shown(missing)}"
     )
 
 
@@ -59,5 +59,5 @@ def _counts(names: Sequence[str]) -> bool:
     return any(list(names) == [str(at + first) for at in range(len(names))] for first in (0, 1))
 
 
-def _shown(labels: Sequence[str]) -> str:
+def shown(labels: Sequence[str]) -> str:
     return ", ".join(map(repr, labels[:MOST_SHOWN])) + "..." * (len(labels) > MOST_SHOWN) or "none"

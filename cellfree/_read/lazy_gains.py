@@ -1,21 +1,28 @@
 """A file of gains, of which only the header is read until realizations are asked for."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from cellfree._arrays import Floats, Indices
-from cellfree._read.arranged import Arranged
-from cellfree._read.axes import as_text, choose_axes
+from cellfree._limits import MAX_USERS, check_network_size
+from cellfree._read.arranged import Arranged, Piece
+from cellfree._read.axes import as_text, choose_axes, is_cell_array, names_matrices
 from cellfree._read.choice import naming, read_stored
 from cellfree._read.frame import Frame
-from cellfree._read.plausibility import Strength
-from cellfree._read.stored import Request
+from cellfree._read.stored import Request, Stored
 from cellfree._read.units import UNITS, linear_gain
+from cellfree._system_model.gains import BLOCKED_BELOW
 from cellfree._system_model.noise import NOISE_POWER_W
+from cellfree._system_model.plausibility import Strength
+from cellfree._system_model.streams import Purpose, stream
+
+# Each pass over a map gathers this many links of picked users.
+LINKS_PER_PASS = 2**23
+SURVEYED_PICKS = 20
 
 
 class GainFile:
@@ -30,91 +37,236 @@ class GainFile:
         transpose: bool = False,
         aps: int | None = None,
         users: int | None = None,
+        blocked: str | None = None,
         drop_unheard: bool = False,
+        pick_users: int | None = None,
+        seed: int = 0,
         noise_power_w: float = NOISE_POWER_W,
         **reading: Any,
     ) -> None:
-        self.path, self._given_unit, self._noise_power_w = path, unit, noise_power_w
-        self.unit, self._has_named_axes = unit or "linear", bool(axes)
+        self.path, self.unit, self._has_named_axes = path, unit or "linear", bool(axes)
+        self._picks, self._seed = pick_users, seed
+        self._no_path = None if blocked is None else float(blocked)
+        self._marks_nan = blocked == "nan"
+        self._given_unit, self._noise_power_w = unit, noise_power_w
+        self._has_covariances = holds_covariances(axes, unit)
         request = Request(**reading, has_named_axes=bool(axes), absent=UNITS[self.unit].blocked)
         with naming(path):
             stored = read_stored(path, request)
+            if stored.array.kind == "c" and unit != "amplitude" and not self._has_covariances:
+                raise _complex_values(stored, axes)
             chosen, warnings = choose_axes(stored, axes, transpose)
             self.arranged = Arranged(stored, chosen, {"ap": aps, "user": users})
-            self.realizations, self.aps, self.users = self.arranged.shape[:3]
-            if aps not in (None, self.aps) or users not in (None, self.users):
-                raise ValueError(f"it has {self.aps} APs and {self.users} users")
-        self.ap_labels, self.user_labels = map(self.arranged.labels, ("ap", "user"))
-        self.notes = [*stored.notes, *self._axes_note()]
+            self._check_size(aps, users)
+        self.notes = [*stored.notes, *self._layout_notes()]
         self.warnings = [*stored.warnings, *warnings]
-        self.kept_users: Indices | None = None
-        if drop_unheard:
+        self._kept_users: Indices | None = None
+        if blocked is not None:
+            self.notes.append(f"{blocked} read as no path")
+        if drop_unheard and not pick_users:
             self._drop_unheard()
 
-    def pieces(self, span: range) -> Iterator[Floats]:
-        """(realization, ap, user) arrays of checked linear gains, each of a bounded size."""
-        for first, gain in self._converted(span):
-            gain = gain if self.kept_users is None else gain[..., self.kept_users]
-            self._check_every_user_is_heard(gain, first)
-            yield np.ascontiguousarray(gain)
-
-    @property
-    def frame(self) -> Frame:
+    @cached_property
+    def whole_frame(self) -> Frame:
+        """With all users of the file, even if some are to be picked."""
         arranged = self.arranged
+        realizations, aps, users = arranged.shape[:3]
         return Frame(
-            self.realizations,
-            self.aps,
-            arranged.shape[2],
+            realizations,
+            aps,
+            users,
             ap_labels=arranged.labels("ap"),
             user_labels=arranged.labels("user"),
             axes=arranged.axes,
             has_named_axes=self._has_named_axes,
             is_list=arranged.stored.is_list,
-            kept_users=None if self.kept_users is None else self.kept_users.tolist(),
+            kept_users=None if self._kept_users is None else self._kept_users.tolist(),
+            is_stored=True,
         )
+
+    @cached_property
+    def frame(self) -> Frame:
+        if not self._picks:
+            return self.whole_frame
+        aps, labels = self.arranged.shape[1], self.arranged.labels("ap")
+        return Frame(None, aps, self._picks, labels, is_stored=True, is_picked=True)
+
+    @property
+    def is_worth_a_copy(self) -> bool:
+        """A part of the gains is far cheaper to read from a plain array than from this file."""
+        is_table_of_many = self.arranged.is_read_whole and self.arranged.shape[0] > 1
+        return not self._picks and (is_table_of_many or self._is_averaged_in_slices)
+
+    def pieces(self, span: range) -> Iterator[Floats]:
+        """(realization, ap, user) arrays of checked linear gains, each of a bounded size."""
+        if self._picks:
+            yield from self._picked_pieces(span, self._picks)
+            return
+        for first, gain in self._converted(span):
+            gain = gain if self._kept_users is None else gain[..., self._kept_users]
+            self._check_every_user_is_heard(gain, first)
+            yield np.ascontiguousarray(gain)
+
+    def picked(self, realization: int) -> Indices:
+        """The users of the file that make up this realization."""
+        assert self._picks
+        rng = stream(Purpose.PICKS, self._seed, realization, (self.frame.aps, self._picks))
+        return rng.choice(self._heard_users, self._picks, replace=False)
 
     def survey(self) -> Strength:
         """Check every value."""
-        strengths = np.array([Strength.of(gain) for gain in self.pieces(range(self.realizations))])
-        strongest, _, best_total, heard_share = strengths.max(axis=0).tolist()
-        return Strength(strongest, float(np.median(strengths[:, 1])), best_total, heard_share)
+        if not self._picks:
+            return Strength.of_pieces(self.pieces(range(self.arranged.shape[0])))
+        # Any user of the map may be picked some time, so the faintest of all counts.
+        heard = self._heard_users
+        user = int(heard[self._totals[heard].argmin()])
+        sample = np.unique([user, *np.concatenate([*map(self.picked, range(SURVEYED_PICKS))])])
+        strength = Strength.of(self._gathered(sample))
+        return strength._replace(faintest_user=int(sample[strength.faintest_user]))
 
     def _converted(self, span: range) -> Iterator[tuple[int, Floats]]:
+        if self._is_averaged_in_slices:
+            yield span.start, self._averaged[span.start : span.stop]
+            return
         with naming(self.path):
-            for first, values in self.arranged.read(span):
-                self.arranged.check_nothing_is_missing(values, first)
-                place: Callable[[Any], str] = partial(self.arranged.place, first=first)
-                if antennas := self.arranged.antennas:  # covariances, with the gain on the diagonal
-                    values, place = (
-                        values[..., :: antennas + 1].real.mean(axis=-1),
-                        self.arranged.link,
-                    )
-                yield first, linear_gain(values, self._given_unit, self._noise_power_w, place)
+            for piece in self.arranged.read(span):
+                self._check_was_filled(piece)
+                yield piece.first, self._share_of_gain(piece)
 
-    def _axes_note(self) -> list[str]:
-        axes = self.arranged.axes
-        if self._has_named_axes:
-            return [f"axes {as_text(axes)}"]
-        is_transposed = [axis for axis in axes if axis != ("realization",)] == [("user",), ("ap",)]
-        return ["rows read as users"] * (is_transposed and not self.arranged.stored.is_list)
+    def _share_of_gain(self, piece: Piece) -> Floats:
+        """(realization, ap, user) What these values add to the mean gains of their links."""
+        values, place = piece.values, partial(self.arranged.place, piece=piece)
+        if self._has_covariances:  # the gain is on the diagonal
+            values = values[..., :: self.arranged.matrix_size() + 1].real.mean(axis=-1)
+            place = partial(self.arranged.link, piece=piece)
+        if not self._marks_nan and (missing := np.isnan(values)).any():
+            where, link = place(missing), self.arranged.link(missing, piece)
+            raise ValueError(
+                f"{where} is NaN or missing{'' if link in where else f' ({link})'}; if NaN marks "
+                "a link with no path, pass --blocked nan"
+            )
+        gain = linear_gain(values, self._given_unit, self._noise_power_w, self._no_path, place)
+        return gain if gain.ndim == 3 else gain.sum(axis=-1) / self.arranged.shape[3]
 
-    def _drop_unheard(self) -> None:
-        if self.realizations > 1:
-            raise ValueError(f"{self.path}: --drop-unheard needs a file of one realization")
-        ((_, gain),) = self._converted(range(1))
-        (kept,) = gain[0].any(axis=0).nonzero()
-        if 0 < len(kept) < self.users:
-            self.notes.append(f"{self.users - len(kept)} users that no AP hears left out")
-            labels = self.user_labels or tuple(map(str, range(self.users)))
-            self.kept_users, self.users = kept, len(kept)
-            self.user_labels = tuple(labels[user] for user in kept)
+    def _gathered(self, users: Indices) -> Floats:
+        """(realization, ap, user) The gains of these users, which are sorted, in one pass."""
+        gain = np.zeros((*self.arranged.shape[:2], len(users)))
+        column_of = np.full(self.arranged.shape[2], -1)
+        column_of[users] = np.arange(len(users))
+        with naming(self.path):
+            for piece in self.arranged.slices():
+                wanted = piece.taken(2, np.flatnonzero(column_of[piece.indices[2]] >= 0))
+                realizations, aps, held = wanted.indices[:3]
+                gain[np.ix_(realizations, aps, column_of[held])] += self._share_of_gain(wanted)
+        return gain
+
+    @property
+    def _is_averaged_in_slices(self) -> bool:
+        has_samples = len(self.arranged.shape) == 4 and not self._has_covariances
+        return has_samples and self.arranged.has_large_realizations
+
+    @cached_property
+    def _averaged(self) -> Floats:
+        return self._gathered(np.arange(self.arranged.shape[2]))
+
+    @cached_property
+    def _totals(self) -> Floats:
+        """(user,) The sum of a map's gains over the APs."""
+        totals = np.zeros(self.arranged.shape[2])
+        with naming(self.path):
+            for piece in self.arranged.slices():
+                totals[piece.indices[2]] += self._share_of_gain(piece).sum(axis=(0, 1))
+        return totals
+
+    @cached_property
+    def _heard_users(self) -> Indices:
+        heard = np.flatnonzero(self._totals >= BLOCKED_BELOW)
+        if len(heard) < (self._picks or 0):
+            raise ValueError(
+                f"{self.path}: --pick-users is {self._picks}, but its APs hear only "
+                f"{len(heard)} users"
+            )
+        return heard
+
+    def _picked_pieces(self, span: range, count: int) -> Iterator[Floats]:
+        step = max(1, LINKS_PER_PASS // (self.frame.aps * count))
+        for start in range(0, len(span), step):
+            picked = np.array([self.picked(index) for index in span[start : start + step]])
+            users = np.unique(picked)
+            (gain,) = self._gathered(users)
+            yield np.ascontiguousarray(gain[:, np.searchsorted(users, picked)].swapaxes(0, 1))
+
+    def _check_size(self, aps: int | None, users: int | None) -> None:
+        realizations, stored_aps, stored_users = self.arranged.shape[:3]
+        if aps not in (None, stored_aps) or users not in (None, stored_users, self._picks):
+            raise ValueError(f"it has {stored_aps} APs and {stored_users} users")
+        if self._picks and (realizations > 1 or self._has_covariances):
+            raise ValueError(
+                "--pick-users needs one map of gains, not covariances or several realizations; "
+                "name a map's axes, as in --axes ap,user,user"
+            )
+        try:
+            check_network_size(stored_aps, self._picks or stored_users)
+        except ValueError as error:
+            if stored_users > MAX_USERS and realizations == 1 and not self._picks:
+                raise ValueError(f"{error}; if it is a map, pass --pick-users N") from None
+            raise
+
+    def _check_was_filled(self, piece: Piece) -> None:
+        """Scripts allocate zeros, and in some units those would pass for gains."""
+        is_filled = piece.values.any(axis=tuple(range(1, piece.values.ndim)))
+        if piece.values[0].size > 1 and not is_filled.all():
+            which = f" of realization {piece.first + is_filled.argmin()}, counting from 0,"
+            raise ValueError(
+                f"all values{which if self.arranged.shape[0] > 1 else ''} are 0, as in an array "
+                "that was never filled"
+            )
 
     def _check_every_user_is_heard(self, gain: Floats, first: int) -> None:
-        for realization, user in np.argwhere(~gain.any(axis=1))[:1]:
-            name = f" ('{self.user_labels[user]}')" if self.user_labels else ""
-            where = f" in realization {first + realization}" * self.arranged.has_realizations
-            remedy = ", or pass --drop-unheard" * (self.realizations == 1)
+        for realization, user in np.argwhere(gain.max(axis=1) < BLOCKED_BELOW)[:1]:
+            can_drop = self.arranged.shape[0] == 1 and gain.max() >= BLOCKED_BELOW
             raise ValueError(
-                f"{self.path}: no AP hears user {user}{name}{where}, counting from 0; "
-                f"remove it{remedy}"
+                f"{self.path}: no AP hears {self.frame.user_in_words(user, first + realization)}, "
+                f"counting from 0; remove it{', or pass --drop-unheard' if can_drop else ''}"
             )
+
+    def _drop_unheard(self) -> None:
+        if self.arranged.shape[0] > 1:
+            raise ValueError(f"{self.path}: --drop-unheard needs a file of one realization")
+        ((_, gain),) = self._converted(range(1))
+        kept = np.flatnonzero(gain[0].max(axis=0) >= BLOCKED_BELOW)
+        if 0 < len(kept) < gain.shape[2]:
+            self.notes.append(f"{gain.shape[2] - len(kept)} of the users left out as unheard")
+            self._kept_users = kept
+
+    def _layout_notes(self) -> Iterator[str]:
+        arranged = self.arranged
+        sides = [axis for axis in arranged.axes if axis != ("realization",)]
+        if self._has_named_axes:
+            yield f"axes {as_text(arranged.axes)}"
+        elif sides == [("user",), ("ap",)] and not arranged.stored.is_list:
+            yield "rows read as users"
+        if is_cell_array(arranged.stored) and not self._has_named_axes:
+            yield "each cell read as a realization (if each is an AP's map: --axes ap,user,user)"
+        if len(arranged.shape) == 4 and not self._has_covariances:
+            yield f"the mean power of {arranged.shape[3]:,} values per link"
+        if self._picks:
+            yield f"users picked from {arranged.shape[2]:,} (seed {self._seed})"
+
+
+def holds_covariances(axes: str | None, unit: str | None) -> bool:
+    """Amplitudes can have two antenna axes too, for the two ends of a link."""
+    return axes is not None and unit != "amplitude" and names_matrices(axes)
+
+
+def _complex_values(stored: Stored, axes: str | None) -> ValueError:
+    advice, count = "--unit amplitude", len(stored.array.shape)
+    if count > 2 and not axes:
+        example = ["ap", "user", "antenna", *["sample"] * (count - 3)]
+        advice += f" --axes {','.join(example)}, with the axes in the file's order"
+        if count > 3:
+            advice += "; covariances have the axis antenna twice, and a linear unit"
+    return ValueError(
+        "the values are complex, but power gains are wanted; if they are channel coefficients, "
+        f"pass {advice}"
+    )

@@ -1,7 +1,7 @@
 """A file beside the gains with something for each link, in whichever order of axes fits them."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,12 +9,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cellfree._read.arranged import Arranged
-from cellfree._read.axes import ROLES, Axes, as_text, choose_axes
+from cellfree._read.arranged import Arranged, Piece
+from cellfree._read.axes import (
+    ROLES,
+    Axes,
+    as_text,
+    cell_sizes,
+    choose_axes,
+    is_cell_array,
+    is_matlab,
+)
 from cellfree._read.choice import naming, read_stored
 from cellfree._read.frame import Frame
 from cellfree._read.labels import matching
 from cellfree._read.stored import Request, Stored
+
+MATRIX = (("antenna",), ("antenna",))
 
 
 class PerLinkFile:
@@ -32,23 +42,34 @@ class PerLinkFile:
         self._path, self._option = path, f"{self.flag}-axes"
         with naming(path):
             stored = read_stored(path, request)
+            self.is_shared = self.has_matrices and len(stored.array.shape) == 2 and not axes
+            if frame.is_picked and not self.is_shared:
+                raise ValueError("its links cannot be matched with users that are picked at random")
             self.arranged, self.warnings = self._arrange(stored, axes, frame)
-            labels = self.arranged.labels
-            self._aps = matching(labels("ap"), frame.ap_labels, frame.aps, "AP", stored.is_list)
-            users = matching(labels("user"), frame.user_labels, frame.users, "user", stored.is_list)
+            labels, is_list = self.arranged.labels, stored.is_list
+            if self.is_shared:  # one matrix stands for every link
+                self._aps, users = np.zeros(frame.aps, np.intp), np.zeros(frame.users, np.intp)
+            else:
+                self._aps = matching(labels("ap"), frame.ap_labels, frame.aps, "AP", is_list)
+                users = matching(labels("user"), frame.user_labels, frame.users, "user", is_list)
         self._users = users if frame.kept_users is None else users[frame.kept_users]
         self.realizations = self.arranged.shape[0]
         self.note = f"axes {as_text(self.arranged.axes)}"
 
     def pieces(self, span: range) -> Iterator[NDArray[Any]]:
+        return self._in_order(span, self.convert)
+
+    def _in_order(
+        self, span: range, convert: Callable[[Piece], NDArray[Any]]
+    ) -> Iterator[NDArray[Any]]:
         with naming(self._path):
-            for first, values in self.arranged.read(span):
-                converted = self.convert(values, first)
+            for piece in self.arranged.read(span):
+                converted = convert(piece)
                 if self.arranged.stored.is_list:  # what it leaves out has the place -1
                     converted = np.pad(converted, [(0, 0), (0, 1), (0, 1)])
                 yield converted[:, self._aps[:, None], self._users]
 
-    def convert(self, values: NDArray[Any], first: int) -> NDArray[Any]:
+    def convert(self, piece: Piece) -> NDArray[Any]:
         raise NotImplementedError
 
     def _arrange(
@@ -63,13 +84,16 @@ class PerLinkFile:
         for axes in self._orders(stored, named, frame):
             with suppress(ValueError):
                 one = Arranged(stored, axes, counts)
-                is_right_kind = bool(one.antennas) == self.has_matrices
-                if is_right_kind and one.shape[1:3] == (frame.aps, frame.users):
+                is_right_kind = (len(one.shape) == 4) == self.has_matrices
+                is_for_all = axes == MATRIX
+                if is_right_kind and (is_for_all or one.shape[1:3] == (frame.aps, frame.users)):
+                    one.matrix_size()
                     fitting.append(one)
         if not fitting:
+            matrices = ", with a square matrix for each link or one for all"
             raise ValueError(
                 f"the shape {stored.array.shape} does not fit {frame.aps} APs and {frame.users} "
-                f"users{', with a square matrix for each link' * self.has_matrices}"
+                f"users{matrices if self.has_matrices else ''}"
             )
         fitting = [one for one in fitting if _agrees_with_labels(one, frame)] or fitting
         fitting = [one for one in fitting if one.shape[0] in (1, frame.realizations)] or fitting
@@ -85,17 +109,22 @@ class PerLinkFile:
         count = len(stored.array.shape)
         orders = [frame.axes] if len(frame.axes) == count and frame.has_named_axes else []
         # MATLAB code puts the matrices first and the realizations last, and NumPy code the reverse.
-        is_matlab, matrix = stored.realization_axis == 2, ("antenna",) * 2 * self.has_matrices
+        matrix = ("antenna", "antenna") if self.has_matrices else ()
         sides = ("user", "ap") if _users_come_first(frame.axes) else ("ap", "user")
-        stack = ROLES[:1] * (count - len(matrix) == 3)
-        links = itertools.permutations((*sides, *stack) if is_matlab else (*stack, *sides))
-        for order, is_first in itertools.product(links, (is_matlab, not is_matlab)):
+        has_matrix_cells = self.has_matrices and is_cell_array(stored) and count == 3
+        links = {
+            1: ("user",) if frame.aps == 1 else ("ap",),  # an axis of length 1 was dropped
+            2: sides,
+            3: (*sides, ROLES[0]) if is_matlab(stored) else (ROLES[0], *sides),
+        }.get(len(cell_sizes(stored)) if has_matrix_cells else count - len(matrix), ())
+        if has_matrix_cells:  # the first index of R{ap, user} varies fastest
+            return [(order[::-1], *MATRIX) for order in itertools.permutations(links) if order]
+        places = is_matlab(stored), not is_matlab(stored)
+        for order, is_first in itertools.product(itertools.permutations(links), places):
             roles = (*matrix, *order) if is_first else (*order, *matrix)
             marks = stored.roles.items()
             if len(roles) == count and all(roles[axis] == role for axis, role in marks):
                 orders.append(tuple((role,) for role in roles))
-        if count == 1:
-            orders.append((("user" if frame.aps == 1 else "ap",),))
         return list(dict.fromkeys(orders))
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cellfree._limits import MAX_APS
 from cellfree._read.arranged import Arranged
-from cellfree._read.axes import choose_axes
+from cellfree._read.axes import choose_axes, is_matlab
 from cellfree._read.choice import naming, read_stored
 from cellfree._read.frame import Frame
 from cellfree._read.stored import Request, Stored
@@ -40,11 +40,12 @@ def _read(path: Path, variable: str | None, frame: Frame) -> tuple[NDArray[Any],
         axis, warnings = _user_axis(stored, frame)
         axes = tuple(("user" if at == axis else "realization",) for at in range(len(shape)))
         arranged = Arranged(stored, axes, {})
-        values = arranged.whole()
+        piece = arranged.whole()
+        values = piece.values
         if (stray := ~np.isfinite(values) | (values != np.abs(values).round())).any():
             raise ValueError(
-                f"{arranged.place(stray)} is no pilot index, and the columns are no unit-norm "
-                "sequences"
+                f"{arranged.place(stray, piece)} is no pilot index, and the columns are no "
+                "unit-norm sequences"
             )
         indices = frame.by_user(values[:, 0].real, stored.labels.get(axis)).astype(np.intp)
     # Without a 0 they count from 1. If that is wrong, the same users still share a pilot.
@@ -63,7 +64,7 @@ def _as_sequences(stored: Stored, frame: Frame) -> NDArray[Any] | None:
     arranged = Arranged(stored, axes, {})
     if arranged.shape[1] == 1:
         return None
-    values = arranged.whole()
+    values = arranged.whole().values
     if not (np.abs(np.linalg.norm(values.astype(complex), axis=1) - 1) <= NORM_TOLERANCE).all():
         return None
     return frame.by_user(values, arranged.labels("user"))
@@ -89,7 +90,7 @@ def _user_axis(stored: Stored, frame: Frame) -> tuple[int, list[str]]:
     if len(fitting) == 1 or frame.users == 1:
         return fitting[0], []
     # MATLAB code keeps a column per setup, and NumPy code a row.
-    is_by_column = stored.realization_axis == 2
+    is_by_column = is_matlab(stored)
     line = "column" if is_by_column else "row"
     return fitting[0 if is_by_column else -1], [
         f"it is square; each {line} is taken for a realization"

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cellfree._arrays import Booleans, Floats
-from cellfree._decibels import from_db
+from cellfree._decibels import from_db, to_db
 
 
 class Unit(NamedTuple):
     to_linear: Callable[[Floats], Floats]
+    from_linear: Callable[[Floats], Floats]
     blocked: float
     is_over_noise: bool = False
     """The values are divided by the noise in mW."""
@@ -20,15 +21,18 @@ class Unit(NamedTuple):
 
 # No radio link has a gain of 0 dB: that is a blocked link typed as 0, or a wrong sign.
 UNITS = {
-    "linear": Unit(lambda values: values, 0),
-    "db": Unit(from_db, -np.inf, ceiling=1),
-    "loss-db": Unit(lambda values: from_db(-values), np.inf, ceiling=1),
-    "db-over-noise": Unit(from_db, -np.inf, is_over_noise=True),
-    "linear-over-noise": Unit(lambda values: values, 0, is_over_noise=True),
+    "linear": Unit(np.asarray, np.asarray, 0),
+    "db": Unit(from_db, to_db, -np.inf, ceiling=1),
+    "loss-db": Unit(lambda loss: from_db(-loss), lambda gain: -to_db(gain), np.inf, ceiling=1),
+    "db-over-noise": Unit(from_db, to_db, -np.inf, is_over_noise=True),
+    "linear-over-noise": Unit(np.asarray, np.asarray, 0, is_over_noise=True),
+    "amplitude": Unit(np.square, np.sqrt, 0),
 }
 # A median path loss is tens of dB or more, so typical values near 0 dB are relative to noise.
 LEAST_TYPICAL_LOSS_DB = 50
 MOST_DB = 400
+# A mark is typed, and quoted in messages, with six digits, and may be stored in single precision.
+MARK_TOLERANCE = 1e-5
 OVER_NOISE_ADVICE = (
     "--unit linear-over-noise if they are divided by the noise in mW, "
     "or --unit linear --noise-power-w 1 if by the noise in W"
@@ -36,28 +40,53 @@ OVER_NOISE_ADVICE = (
 
 
 def linear_gain(
-    stored: NDArray[Any], name: str | None, noise_power_w: float, place: Callable[[Booleans], str]
+    stored: NDArray[Any],
+    name: str | None,
+    noise_power_w: float,
+    no_path: float | None,
+    place: Callable[[Booleans], str],
 ) -> Floats:
-    """Convert to linear power gains, refusing values that the unit cannot have."""
-    if stored.dtype.kind == "c":
-        raise ValueError("the values are complex; power gains are wanted, such as abs(h)^2")
-    values = stored.astype(np.float64, copy=False)
-    if name is None and not (values.min() >= 0 and values.max() <= 1):
-        raise ValueError(f"these are not linear gains within [0, 1]: {_advice(values)}")
+    """Convert to linear power gains, refusing values that the unit cannot have.
 
+    `no_path` is the value that marks a blocked link, besides the unit's own.
+    """
     unit = UNITS[name or "linear"]
+    values: NDArray[Any] = stored.astype(complex if stored.dtype.kind == "c" else float, copy=False)
+    if no_path is not None:
+        is_marked = np.isclose(values, no_path, rtol=MARK_TOLERANCE, atol=0, equal_nan=True)
+        values = np.where(is_marked, unit.blocked, values)
+    if values.dtype.kind == "c":
+        values = np.abs(values)
+    if name is None and (outside := (values < 0) | (values > 1)).any():
+        raise ValueError(f"these are not linear gains within [0, 1]: {_advice(values, outside)}")
+
     with np.errstate(over="ignore"):
-        gain = unit.to_linear(values) * (noise_power_w * 1000 if unit.is_over_noise else 1)
+        gain = unit.to_linear(values) * _scale(unit, noise_power_w)
     if (impossible := ~((gain >= 0) & (gain < unit.ceiling))).any():
-        value = values[impossible][0]
-        advice = f"a blocked link is {unit.blocked}" if value == 0 else _advice(values)
+        value, advice = values[impossible][0], _advice(values, impossible)
+        if value == 0:
+            advice = f"a blocked link is {unit.blocked}; if 0 marks one, pass --blocked 0"
         raise ValueError(
             f"{place(impossible)} holds {value:g}, which is no gain in the unit {name}; {advice}"
         )
     return gain
 
 
-def _advice(values: Floats) -> str:
+def as_stored(gain: float, name: str, noise_power_w: float) -> float:
+    """The value that stands for this gain in a file."""
+    unit = UNITS[name]
+    return float(unit.from_linear(np.asarray(gain / _scale(unit, noise_power_w))))
+
+
+def _scale(unit: Unit, noise_power_w: float) -> float:
+    return noise_power_w * 1000 if unit.is_over_noise else 1
+
+
+def _advice(values: Floats, is_refused: Booleans) -> str:
+    """The likely unit; but if one value alone is at fault, that is more likely a mark."""
+    refused = values[is_refused]
+    if (refused == refused[0]).all() and values[~is_refused].any():
+        return f"if {refused[0]:g} marks no path, pass --blocked {refused[0]:g}"
     links = values[np.isfinite(values) & (values != 0)]
     low, typical, high = np.quantile(links, [0, 0.5, 1]) if links.size else (0, 0, 0)
     if low >= 0 and (typical < 1 or high > MOST_DB):
@@ -68,6 +97,8 @@ def _advice(values: Floats) -> str:
         likely = "--unit loss-db"
     elif low >= 0:
         likely = "--unit db-over-noise, or linear-over-noise if they are not in dB"
+    elif max(-low, high) < 1:
+        likely = "--unit amplitude"
     else:
         likely = "--unit db-over-noise"
     return f"the values run from {values.min():.4g} to {values.max():.4g}, which suggests {likely}"

@@ -139,6 +139,27 @@ class OneOf(Kind):
         return value if self.takes_own and is_own(value) else choice(name, value, self.names)
 
 
+class Mark(Kind):
+    """A number or NaN. It is kept as text, because NaN differs from itself and means unset."""
+
+    allowed = "a number or nan"
+    metavar = "X|nan"
+
+    def parse(self, typed: Any) -> str:
+        text = (
+            str(typed).strip().lower().replace(".inf", "inf").replace(".nan", "nan")
+        )  # as YAML has them
+        if math.isnan(number := as_number(text)) and text != "nan":
+            raise self.refusal()
+        return repr(float(number)).removesuffix(".0")
+
+    def check(self, name: str, value: Any) -> str:
+        try:
+            return self.parse(value)
+        except ValueError as error:
+            raise ValueError(f"{name} {error}, not {value!r}") from None
+
+
 class Truth(Kind):
     allowed = "true or false"
 

@@ -14,46 +14,89 @@ TRACE_TOLERANCE = 1e-3
 TERMS_AT_ONCE = 2**20
 
 
-def local_scattering(azimuth: Floats, elevation: Floats, spread: float, antennas: int) -> Complexes:
+def local_scattering(
+    azimuth: Floats,
+    elevation: Floats,
+    spread: float,
+    antennas: int,
+    elevation_spread: float | None = None,
+) -> Complexes:
     """The Toeplitz matrices S of a half-wavelength line array along the y axis. Angles in radians.
 
     Notes
     -----
-    S[0, n] = E[exp(j pi n sin(azimuth + a) cos(elevation + b))] with a, b ~ N(0, spread^2).
-    The product of sine and cosine is half the sum of sin(azimuth +- elevation + a +- b), and
-    a + b is independent of a - b. So the double integral is a product of two single ones, and
-    each is a Fourier series in its angle whose term p is damped by exp(-(p spread)^2).
+    S[0, n] = E[exp(j pi n sin(azimuth + a) cos(elevation + b))] with a ~ N(0, spread^2) and
+    b ~ N(0, elevation_spread^2). The product of sine and cosine is half the sum of
+    sin(azimuth +- elevation + a +- b), so the exponential is a product of two Fourier series, one
+    in each of those angles. The expectation damps the product of their terms p and q by
+    exp(-((p + q) spread)^2 / 2 - ((p - q) elevation_spread)^2 / 2). For equal spreads that is
+    exp(-(p spread)^2) exp(-(q spread)^2), and the double sum is a product of two single ones.
     """
     half_phases = np.pi / 2 * np.arange(antennas)
-    # The coefficients are Bessel functions J_p(phase), which vanish soon after p = phase.
-    most = math.ceil(half_phases[-1] + 12 * half_phases[-1] ** (1 / 3) + 12)
-    circle = np.linspace(0, 2 * np.pi, 2 * most + 1, endpoint=False)
+    circle = np.linspace(0, 2 * np.pi, 2 * _highest_order(half_phases[-1]) + 1, endpoint=False)
     bessel = np.fft.fft(np.exp(1j * np.outer(np.sin(circle), half_phases)), axis=0, norm="forward")
-    orders = np.fft.fftfreq(len(circle), 1 / len(circle))
-    is_needed = np.abs(orders) * spread < 6.5
-    orders = orders[is_needed]
-    coefficients = bessel[is_needed] * np.exp(-((orders[:, None] * spread) ** 2))
-
-    rows = np.ones((azimuth.size, antennas), complex)
-    step = max(1, TERMS_AT_ONCE // len(orders))
-    for angle in ((azimuth + elevation).ravel(), (azimuth - elevation).ravel()):
-        for start in range(0, len(angle), step):
-            part = slice(start, start + step)
-            rows[part] *= np.exp(1j * np.outer(angle[part], orders)) @ coefficients
+    orders = np.fft.fftfreq(len(circle), 1 / len(circle)).astype(np.float64)
+    angles = (azimuth + elevation).ravel(), (azimuth - elevation).ravel()
+    if elevation_spread is None or elevation_spread == spread:
+        rows = _product_of_sums(angles, orders, bessel, spread)
+    else:
+        rows = _double_sum(angles, orders, bessel, spread, elevation_spread)
     rows[:, 0] = 1
     by_lag = np.concatenate([rows, rows[:, :0:-1].conj()], axis=1)
     lag = np.arange(antennas) - np.arange(antennas)[:, None]
     return by_lag[:, lag].reshape(*azimuth.shape, antennas, antennas)
 
 
+def _highest_order(phase: float) -> int:
+    """The coefficients are Bessel functions J_p(phase), which vanish soon after p = phase."""
+    return math.ceil(phase + 12 * phase ** (1 / 3) + 12)
+
+
+def _product_of_sums(
+    angles: tuple[Floats, Floats], orders: Floats, bessel: Complexes, spread: float
+) -> Complexes:
+    is_needed = np.abs(orders) * spread < 6.5
+    orders = orders[is_needed]
+    coefficients = bessel[is_needed] * np.exp(-((orders[:, None] * spread) ** 2))
+    rows = np.ones((len(angles[0]), bessel.shape[1]), complex)
+    step = max(1, TERMS_AT_ONCE // len(orders))
+    for angle in angles:
+        for start in range(0, len(angle), step):
+            part = slice(start, start + step)
+            rows[part] *= np.exp(1j * np.outer(angle[part], orders)) @ coefficients
+    return rows
+
+
+def _double_sum(
+    angles: tuple[Floats, Floats],
+    orders: Floats,
+    bessel: Complexes,
+    spread: float,
+    elevation_spread: float,
+) -> Complexes:
+    p, q = orders[:, None], orders
+    damping = np.exp(-(((p + q) * spread) ** 2 + ((p - q) * elevation_spread) ** 2) / 2)
+    rows = np.ones((len(angles[0]), bessel.shape[1]), complex)
+    step = max(1, TERMS_AT_ONCE // len(orders))
+    for start in range(0, len(rows), step):
+        part = slice(start, start + step)
+        waves = [np.exp(1j * np.outer(angle[part], orders)) for angle in angles]
+        for lag in range(1, bessel.shape[1]):
+            needed = np.flatnonzero(np.abs(orders) <= _highest_order(np.pi / 2 * lag))
+            left, right = (wave[:, needed] * bessel[needed, lag] for wave in waves)
+            rows[part, lag] = (left @ damping[np.ix_(needed, needed)] * right).sum(axis=1)
+    return rows
+
+
 def checked_correlation(correlation: ArrayLike, is_heard: Booleans, antennas: int) -> Complexes:
     """The matrices of blocked links are never used, and become the identity."""
-    matrices = np.array(numeric_array("correlation", correlation), dtype=np.complex128, order="C")
-    if matrices.shape != (shape := (*is_heard.shape, antennas, antennas)):
+    given, shape = numeric_array("correlation", correlation), (*is_heard.shape, antennas, antennas)
+    if given.shape not in (shape, shape[2:]):
         raise ValueError(
-            f"correlation must have the shape (ap, user, antenna, antenna) = {shape}, not "
-            f"{matrices.shape}; is antennas={antennas} right?"
+            f"correlation must have the shape (ap, user, antenna, antenna) = {shape}, or "
+            f"{shape[2:]} for all links, not {given.shape}; is antennas={antennas} right?"
         )
+    matrices = np.array(np.broadcast_to(given, shape), dtype=np.complex128, order="C")
     matrices[~is_heard] = np.eye(antennas)
     step = max(1, TERMS_AT_ONCE // matrices[0].size)
     for first in range(0, len(matrices), step):

@@ -14,7 +14,7 @@ from cellfree._settings.declared import DEFAULT, checked
 from cellfree._settings.ignored import ignored_by
 from cellfree._settings.setting import Settings
 from cellfree._system_model.propagation import Model, Radio, model_of
-from cellfree._system_model.sites import Sites
+from cellfree._system_model.sites import Sites, is_too_small
 from cellfree._system_model.streams import Purpose, stream
 
 PLACED_DEFAULTS = {"area_side_m": None, "wrap_around": False}
@@ -55,6 +55,18 @@ class Deployment:
         if _has_heights(self.ap_points_m):
             unread.pop("user_height_m", None)
         return ignored_by(f"propagation {self.propagation}", unread)
+
+    @property
+    def has_points(self) -> bool:
+        return self._points_m is not None
+
+    @property
+    def seems_in_km(self) -> bool:
+        """A few users can stand close together, but APs or a whole network do not."""
+        if self.ap_points_m is not None and is_too_small(self.ap_points_m):
+            return True
+        corners_m = np.array([np.zeros(2), np.zeros(2) + self._area()[1]])
+        return is_too_small(corners_m)
 
     def check_size(self) -> None:
         check_network_size(self.aps, self.users)

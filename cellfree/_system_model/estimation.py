@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cellfree._arrays import Complexes, Floats
-from cellfree._settings.setting import Settings
 from cellfree._system_model.network import Network, is_correlated
 from cellfree._system_model.pilots import pilot_overlap
 
@@ -21,12 +20,6 @@ def estimate_quality(network: Network, contaminated_gain: Floats) -> Floats:
     return network.noise_power_w / (
         contaminated_gain + network.noise_power_w / pilot_energy(network)
     )
-
-
-def limiting_power_w(settings: Settings) -> float:
-    """The highest data power, or the pilots' energy if poor estimates are the tighter limit."""
-    energy = settings["pilot_power_w"] * settings["pilot_length"]
-    return float(min(np.max(settings["max_power_w"]), energy))
 
 
 class Estimator(NamedTuple):

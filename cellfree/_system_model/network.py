@@ -10,10 +10,12 @@ from cellfree._arrays import Booleans, Complexes, Floats
 from cellfree._checks import one_per_user, positive_number
 from cellfree._decibels import to_db
 from cellfree._settings.declared import DEFAULT, checked
+from cellfree._settings.setting import Settings
 from cellfree._system_model.correlation import checked_correlation
 from cellfree._system_model.gains import checked_gain, checked_serving
 from cellfree._system_model.noise import NOISE_POWER_W
 from cellfree._system_model.pilots import Pilots, assign_pilots, checked_pilots, length_of
+from cellfree._system_model.plausibility import Budget, may_be_doubted, warn_about_gains
 from cellfree._system_model.sites import checked_points
 
 # The SINR holds fourth powers of the SNR, which must stay within floating point.
@@ -50,13 +52,16 @@ class Network:
     combining : {"mr", "local-mmse", "centralized-mmse"}
         The receiver: maximum ratio or MMSE at each AP, or MMSE over all of a user's serving
         antennas at once. Both MMSE receivers need orthogonal pilots, shared or not.
-    correlation : (ap, user, antenna, antenna) array, optional
+    correlation : (ap, user, antenna, antenna) or (antenna, antenna) array, optional
         Each link's covariance over its gain: Hermitian, positive semidefinite and of trace
-        `antennas`. By default the antennas fade independently.
+        `antennas`; or one such matrix for all links. By default the antennas fade independently.
     fading_blocks, fading_seed : int
         The size and seed of the sample, for receivers whose expectations have no closed form.
     ap_xy_m, user_xy_m : (ap, 2) and (user, 2) arrays, optional
         Positions, for maps and for methods that want them. They do not affect the gains.
+    warn : bool
+        Give an `InputWarning` if the gains or powers look like a mistake in units, or if no AP
+        can hear some user.
     """
 
     gain: Floats
@@ -95,8 +100,9 @@ class Network:
         fading_seed: int = DEFAULT["fading_seed"],
         ap_xy_m: ArrayLike | None = None,
         user_xy_m: ArrayLike | None = None,
+        warn: bool = True,
     ) -> None:
-        gain = checked_gain(gain)
+        given, gain = gain, checked_gain(gain)
         users = gain.shape[1]
         pilot_length = length_of(pilots, pilot_length)
         if pilots is None:
@@ -127,7 +133,11 @@ class Network:
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
         check_frame(self.pilot_length, self.coherence_length)
-        self._check_every_user_is_heard()
+        total_gain = self._checked_total_gain()
+        least, best = total_gain.item(total_gain.argmin()), total_gain.item(total_gain.argmax())
+        if warn and may_be_doubted(least, best, budget := budget_of(self)):
+            # The caller's own array shows whether a file's reader has warned of it already.
+            warn_about_gains(np.asarray(given), budget)
 
     @property
     def aps(self) -> int:
@@ -159,9 +169,10 @@ class Network:
             f"pilot_length={self.pilot_length}, combining={self.combining!r})"
         )
 
-    def _check_every_user_is_heard(self) -> None:
+    def _checked_total_gain(self) -> Floats:
+        """(user,) The sum over the serving APs."""
         served_gain = self.gain if self.serving is None else self.gain * self.serving
-        total_gain = np.ones(self.aps) @ served_gain
+        total_gain: Floats = np.ones(self.aps) @ served_gain
         if not total_gain.all():
             user = total_gain.argmin()
             if self.gain[:, user].any():
@@ -176,10 +187,24 @@ class Network:
                         f"+-{to_db(SNR_LIMIT):.0f} dB; check the units of gain, {name} and "
                         "noise_power_w"
                     )
+        return total_gain
 
 
 def _xy(name: str, points: ArrayLike | None, count: int) -> Floats | None:
     return None if points is None else checked_points(name, points, count)[:, :2]
+
+
+def budget_of(network: Network) -> Budget:
+    caps_w, energy = network.max_power_w, network.pilot_power_w * network.pilot_length
+    return Budget(
+        network.noise_power_w, min(caps_w.item(caps_w.argmax()), energy), network.antennas
+    )
+
+
+def budget_of_settings(settings: Settings, noise_power_w: float) -> Budget:
+    energy = settings["pilot_power_w"] * settings["pilot_length"]
+    power_w = float(min(np.max(settings["max_power_w"]), energy))
+    return Budget(noise_power_w, power_w, settings["antennas"])
 
 
 def data_share(network: Network) -> float:

@@ -134,7 +134,15 @@ def _own_gain_db(
     own, distance_m = OwnFunction(function, options), sites.distance_m()
     geometry = {"ap_xy_m": sites.ap_xy_m, "user_xy_m": sites.user_xy_m}
     heights = {"ap_z_m": sites.ap_z_m, "user_z_m": sites.user_z_m}
-    answer = own(distance_m, rng=rng, **geometry, **heights, **radio._asdict())
+    is_unset = f"{own.name} asks for shadowing_db, which is not set; set it, or give it a default"
+    try:
+        answer = own(distance_m, rng=rng, **geometry, **heights, **radio._asdict())
+    except TypeError as error:  # a function may well expect None, so it is refused only now
+        if own.unset and "NoneType" in str(error):
+            raise ValueError(is_unset) from error
+        raise
+    if own.unset and np.isnan(real_array("the gains", answer)).any():  # NumPy takes None for NaN
+        raise ValueError(is_unset)
     with blaming(own.name):
         gain_db = real_array("the gains", answer)
         if gain_db.shape != distance_m.shape:

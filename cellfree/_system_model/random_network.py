@@ -8,13 +8,14 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from cellfree._checks import suggestion
-from cellfree._own.function import check_options_are_taken
+from cellfree._own.function import check_options_are_taken, is_own
 from cellfree._settings.declared import names
 from cellfree._settings.setting import Group
 from cellfree._system_model.deployment import Deployment, placed
-from cellfree._system_model.network import Network
+from cellfree._system_model.network import Network, budget_of
+from cellfree._system_model.plausibility import FOR_MODELS, warn_about_gains
 from cellfree._system_model.rules import network_by_rules
-from cellfree._system_model.sites import checked_points
+from cellfree._system_model.sites import LEAST_SPAN_M, checked_points
 from cellfree._warnings import InputWarning
 
 _ARGUMENTS = {field.name for field in dataclasses.fields(Network)} - {
@@ -23,7 +24,7 @@ _ARGUMENTS = {field.name for field in dataclasses.fields(Network)} - {
     "user_xy_m",
 }
 _SHAPING = set(names(Group.DEPLOYMENT)) - {"aps", "users"}
-_SETTINGS = {*_ARGUMENTS, *_SHAPING, *names(Group.NETWORK, Group.OWN)}
+_SETTINGS = {*_ARGUMENTS, "warn", *_SHAPING, *names(Group.NETWORK, Group.OWN)}
 
 
 def random_network(
@@ -55,6 +56,8 @@ def random_network(
     angular_spread_deg : float, optional
         Correlate each AP's antennas by the local scattering model. Gains and pilots stay as
         they are.
+    elevation_spread_deg : float, optional
+        The spread in elevation, which may be 0. By default, the angular spread.
     options : mapping, optional
         Arguments of your own functions, which can stand in for `propagation`,
         `pilot_assignment` and `serving_rule`.
@@ -101,5 +104,12 @@ def _take_shaping(function: str, settings: dict[str, Any]) -> dict[str, Any]:
 def _draw(site: Deployment, seed: int, realization: int, settings: dict[str, Any]) -> Network:
     for message in site.ignored:
         warnings.warn(message, InputWarning, stacklevel=3)
+    warn = settings.pop("warn", True)
     sites, gain = site.draw(seed, realization)
-    return network_by_rules(gain, sites, seed=seed, realization=realization, **settings)
+    network = network_by_rules(gain, sites, seed=seed, realization=realization, **settings)
+    if warn and site.seems_in_km:
+        message = f"the positions span under {LEAST_SPAN_M} m; give metres, not km or degrees"
+        warnings.warn(message, InputWarning, stacklevel=3)
+    elif warn and (site.has_points or is_own(site.propagation)):
+        warn_about_gains(gain, budget_of(network), FOR_MODELS, stacklevel=3)
+    return network

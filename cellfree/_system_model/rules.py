@@ -33,12 +33,16 @@ def network_by_rules(
     options: Settings | None = None,
     **settings: Any,
 ) -> Network:
-    """`settings` holds arguments of `Network`, and the rules for those that it leaves out."""
+    """`settings` holds arguments of `Network`, and the rules for those that it leaves out.
+
+    It does not warn of implausible gains: its callers do, once for all their networks.
+    """
     given = [name for name in CHOOSERS if settings.get(name) is not None]
     check_rules(settings, given, has_sites=sites is not None)
     rules = checked(
         **{rule: settings.pop(rule, DEFAULT[rule]) for each in CHOOSERS.values() for rule in each}
     )
+    rules |= checked(elevation_spread_deg=settings.pop("elevation_spread_deg", None))
     pilot_length = length_of(settings.get("pilots"), settings.get("pilot_length"))
     if "pilots" not in given:
         settings["pilots"] = assign_pilots(
@@ -61,8 +65,12 @@ def network_by_rules(
         settings |= {"ap_xy_m": sites.ap_xy_m, "user_xy_m": sites.user_xy_m}
         if (spread_deg := rules["angular_spread_deg"]) is not None:
             (antennas,) = checked(antennas=settings.get("antennas", DEFAULT["antennas"])).values()
-            spread = math.radians(spread_deg)
-            settings["correlation"] = local_scattering(*sites.angles(), spread, antennas)
+            spread, elevation_deg = math.radians(spread_deg), rules["elevation_spread_deg"]
+            elevation_spread = None if elevation_deg is None else math.radians(elevation_deg)
+            settings["correlation"] = local_scattering(
+                *sites.angles(), spread, antennas, elevation_spread
+            )
+    settings["warn"] = False
     return Network(gain, **settings)
 
 
@@ -71,7 +79,10 @@ def check_rules(settings: Settings, given: list[str], has_sites: bool) -> None:
         chosen = [rule for rule in rules if settings.get(rule, DEFAULT[rule]) != DEFAULT[rule]]
         if len(rivals := [argument] * (argument in given) + chosen) > 1:
             raise ValueError(f"give either {rivals[0]} or {rivals[1]}, not both")
-    if settings.get("angular_spread_deg") is not None and not has_sites:
+    has_spread = settings.get("angular_spread_deg") is not None
+    if settings.get("elevation_spread_deg") is not None and not has_spread:
+        raise ValueError("elevation_spread_deg needs angular_spread_deg, the spread in azimuth")
+    if has_spread and not has_sites:
         raise ValueError("angular_spread_deg needs the positions of both the APs and the users")
 
 

@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 from cellfree._arrays import Floats
 from cellfree._checks import numeric_array
 
+# No network is this small, but one in km or degrees is.
+LEAST_SPAN_M = 3
+
 
 class Sites(NamedTuple):
     ap_xy_m: Floats
@@ -39,6 +42,10 @@ class Sites(NamedTuple):
         east, north = offset[..., 0], offset[..., 1]
         elevation = np.arctan2(self.ap_z_m - self.user_z_m, np.hypot(east, north))
         return np.arctan2(north, east), elevation
+
+
+def is_too_small(points_m: Floats) -> bool:
+    return bool(0 < np.ptp(points_m[..., :2], axis=-2).max() < LEAST_SPAN_M)
 
 
 def checked_points(name: str, points: ArrayLike, count: int | None = None) -> Floats:

@@ -16,6 +16,7 @@ class Purpose(IntEnum):
     RECEIVER = 3
     SERVING = 4
     METHOD = 5
+    PICKS = 6
 
 
 def stream(

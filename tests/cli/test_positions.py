@@ -75,6 +75,80 @@ def test_fixed_aps_with_random_users_and_a_map(command, here):
     assert (here / "map.png").read_bytes().startswith(b"\x89PNG")
 
 
+STACK = np.random.default_rng(0).uniform(0, 300, (5, 6, 2))
+PLANE = STACK @ [1, 1j]
+
+
+def save_cells(path):
+    cells = np.empty((1, len(PLANE)), object)
+    cells[0, :] = list(PLANE[..., None])
+    scipy.io.savemat(path, {"UEpositions": cells})
+
+
+def save_table(path, **layout):
+    setup, user = np.indices(PLANE.shape).reshape(2, -1) + 1
+    table = pd.DataFrame(STACK.reshape(-1, 2), columns=["x", "y"]).assign(setup=setup, ue=user)
+    table[layout.pop("order")].to_csv(path, **layout)
+
+
+STACKS = {
+    "first.npy": lambda path: np.save(path, STACK),
+    "last.npy": lambda path: np.save(path, STACK.transpose(1, 2, 0)),
+    "real.mat": lambda path: scipy.io.savemat(path, {"p": STACK.transpose(1, 2, 0)}),
+    "plane.mat": lambda path: scipy.io.savemat(path, {"p": PLANE.T}),
+    "plane.npy": lambda path: np.save(path, PLANE),
+    "cells.mat": save_cells,
+    "indexed.csv": lambda path: save_table(path, order=["setup", "ue", "x", "y"]),
+    "plain.csv": lambda path: save_table(path, order=["setup", "x", "y"], index=False),
+}
+
+
+@pytest.mark.parametrize("name", STACKS)
+def test_positions_per_realization(command, here, name):
+    np.save("aps.npy", APS)
+    STACKS[name](here / name)
+    line = f"--ap-positions aps.npy --user-positions {name}"
+    result, told = command(f"{line} --users 6")
+    networks = [cellfree.place_network(APS, each, realization=at) for at, each in enumerate(STACK)]
+    assert_allclose(result["min_se"], [cellfree.solve(each).min_se for each in networks])
+    assert told == ""
+    assert "at most 5" in command(f"{line} --users 6 --realizations 6").told
+
+
+def test_positions_from_the_gains_workspace(command):
+    radio = {"antennas": 2, "angular_spread_deg": 10}
+    networks = [cellfree.place_network(APS, each, **radio) for each in STACK]
+    gain = np.dstack([each.gain for each in networks])
+    scipy.io.savemat("w.mat", {"beta": gain, "aps": APS, "ues": PLANE.T, "last": PLANE[-1]})
+    line = "w.mat --variable beta --axes ap,user,realization --antennas 2 --angular-spread-deg 10"
+    line += " --ap-positions-variable aps --user-positions-variable"
+    result, told = command(f"{line} ues")
+    assert_allclose(result["min_se"], [cellfree.solve(each).min_se for each in networks])
+    assert told == ""
+    assert "one set of user positions serves all 5" in command(f"{line} last").told
+    np.save("few.npy", STACK[:4])
+    told = command(f"{line.rpartition(' ')[0]} --user-positions few.npy").told
+    assert "have 4 realizations, but the gains have 5" in told
+
+
+@pytest.mark.parametrize(
+    ("heading", "metres"),
+    [("{}_cm", 0.01), ("{} [mm]", 0.001), ("{} (feet)", 0.3048), ("ap_{}", 1), ("{}/km", 1000)],
+)
+def test_units_in_headings(command, heading, metres):
+    (TABLE / metres).rename(columns=heading.format).assign(x_error=1).to_csv("aps.csv")
+    result, _ = command("--ap-positions aps.csv --user-positions users.npy")
+    assert_allclose(result["power_w"], EXPECTED, rtol=1e-6)
+
+
+@pytest.mark.parametrize("unit", ["px", "deg", "yd"])
+def test_an_unknown_unit_is_refused(command, unit):
+    TABLE.add_suffix(f"_{unit}").to_csv("aps.csv")
+    result, told = command("--ap-positions aps.csv --users 3")
+    assert result is None
+    assert f"'x_{unit}' is none of m, km" in told
+
+
 def test_placing_a_random_network_s_own_points_gives_its_gains():
     drawn = cellfree.random_network(7, 3, 4)
     square = {"wrap_around": True, "area_side_m": 1000}
@@ -87,7 +161,7 @@ def test_placing_a_random_network_s_own_points_gives_its_gains():
 def test_no_wrap_around_unless_asked_and_heights_count():
     def gain_db(ap, **settings):
         network = cellfree.place_network(
-            [ap], [[990, 0, 2]], propagation="urban-micro", shadowing_db=0, **settings
+            [ap], [[990, 0, 2]], propagation="urban-micro", shadowing_db=0, warn=False, **settings
         )
         return 10 * np.log10(network.gain.item())
 

@@ -1,6 +1,7 @@
 """Any order of axes in any binary format, read whole or in spans."""
 
 import itertools
+import tracemalloc
 
 import h5py
 import hdf5storage
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 import scipy.io
 import xarray as xr
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
 from cellfree._problem.scenario import Scenario
@@ -25,7 +26,9 @@ def save_h5(path, values):
 
 FORMS = {
     "c.npy": lambda path, values: np.save(path, np.ascontiguousarray(values)),
-    "fortran.npy": lambda path, values: np.save(path, np.asfortranarray(values.astype(">f8"))),
+    "fortran.npy": lambda path, values: np.save(
+        path, np.asfortranarray(values.astype(values.dtype.newbyteorder(">")))
+    ),
     "packed.npz": lambda path, values: np.savez_compressed(path, g=values),
     "v6.mat": lambda path, values: scipy.io.savemat(path, {"g": values}),
     "v7.mat": lambda path, values: scipy.io.savemat(path, {"g": values}, do_compression=True),
@@ -77,6 +80,47 @@ def test_a_ray_tracer_s_map(here):
     gains = cellfree.read_gains("map.npy", axes="ap,user,user", drop_unheard=True)
     assert_array_equal(gains.gain, np.delete(STACK.reshape(5, 12), 5, axis=1))
     assert gains.user_labels[4:6] == ("1,1", "2,0")
+
+
+@pytest.mark.parametrize("name", ["c.npy", "fortran.npy", "v7.mat", "v73.mat", "plain.h5"])
+@pytest.mark.parametrize("at_once", [7, 100, 10**6])
+def test_channels_are_averaged_in_any_order_and_any_chunks(here, monkeypatch, name, at_once):
+    monkeypatch.setattr(arranged, "VALUES_AT_ONCE", at_once)
+    roles = np.array([*ROLES, "antenna", "subcarrier", "snapshot"])
+    rng = np.random.default_rng(0)
+    channels = rng.normal(size=(2, 4, 3, 2, 3, 2, 2)) @ [1e-5, 1e-5j]
+    expected = np.mean(np.abs(channels) ** 2, axis=(3, 4, 5))
+    for index, order in enumerate([np.arange(6), *(rng.permutation(6) for _ in range(3))]):
+        FORMS[name](path := f"{index}{name}", channels.transpose(order))
+        reading = {"axes": ",".join(roles[order]), "unit": "amplitude"}
+        assert_allclose(cellfree.read_gains(path, **reading).gain, expected)
+        source = Scenario({"gain_file": path, **reading}).source
+        assert_allclose(list(source.gains(range(1, 2))), expected[1:])
+
+
+def test_channels_with_antennas_at_both_ends_are_no_covariances(here, command):
+    np.save("h.npy", np.full((4, 3, 2, 2), 1e-5j) * [1, 3])
+    result, _ = command("h.npy --unit amplitude --axes ap,user,antenna,antenna")
+    assert_allclose(
+        result["min_se"], cellfree.solve(cellfree.Network(np.full((4, 3), 5e-10))).min_se
+    )
+
+
+@pytest.mark.parametrize(
+    "reading",
+    [
+        {"axes": "ap,user,user", "pick_users": 5, "realizations": 3},
+        {"axes": "ap,user,sample", "unit": "amplitude"},
+    ],
+)
+def test_maps_and_channels_are_never_in_memory_whole(here, monkeypatch, reading):
+    monkeypatch.setattr(arranged, "VALUES_AT_ONCE", 2**12)
+    np.save("big.npy", values := np.full((200, 100, 100), 1e-5))
+    tracemalloc.start()
+    cellfree.read_gains("big.npy", **reading)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < values.nbytes / 4
 
 
 def test_a_fault_is_located_as_the_file_has_it(here):

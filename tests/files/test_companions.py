@@ -97,6 +97,11 @@ def test_labels_that_disagree_are_an_error(command, flag, table):
     assert "only here, 'z'; only there, 'c'" in told
 
 
+def test_a_cap_that_is_missing_is_named(command):
+    CAPS.mask(CAPS < 0.01).to_csv("w.csv", na_rep="NaN")
+    assert "nan, for user c: must be a number" in command("g.csv --max-power-w w.csv").told
+
+
 def test_a_mask_of_names_alone(command, here):
     (here / "m.txt").write_text("user\tap\n" + "".join(f"{user}\tmast 3\n" for user in USERS))
     serving = np.zeros(GAIN.shape)

@@ -6,17 +6,35 @@ import cellfree
 from cellfree._system_model.correlation import local_scattering
 
 
+@pytest.mark.parametrize("elevation_deg", [None, 0, 7])
 @pytest.mark.parametrize(("antennas", "spread_deg"), [(2, 40), (8, 0), (64, 1), (32, 15)])
-def test_local_scattering_against_the_double_integral(antennas, spread_deg):
+def test_local_scattering_against_the_double_integral(antennas, spread_deg, elevation_deg):
     z = np.linspace(-7, 7, 701)
     density = np.exp(-(z**2) / 2) / np.exp(-(z**2) / 2).sum()
-    spread, azimuth, elevation = np.radians(spread_deg), 2.2, 0.3
-    phase = np.pi * np.outer(np.sin(azimuth + spread * z), np.cos(elevation + spread * z))
-    matrix = local_scattering(np.array([azimuth]), np.array([elevation]), spread, antennas)[0]
+    spread, azimuth, elevation = np.radians(spread_deg), np.array([2.2]), np.array([0.3])
+    given = None if elevation_deg is None else np.radians(elevation_deg)
+    upwards = spread if given is None else given
+    phase = np.pi * np.outer(np.sin(azimuth + spread * z), np.cos(elevation + upwards * z))
+    matrix = local_scattering(azimuth, elevation, spread, antennas, given)[0]
     for lag in (1, antennas - 1):
         expected = density @ np.exp(1j * lag * phase) @ density
         assert_allclose(matrix.diagonal(lag), expected, atol=1e-10)
         assert_allclose(matrix.diagonal(-lag), expected.conj(), atol=1e-10)
+
+
+def test_the_azimuth_alone_is_spread(command):
+    settings = {"antennas": 2, "propagation": "urban-micro", "elevation_spread_deg": 0}
+    network = cellfree.place_network([[0, 0]], [[10, 0]], angular_spread_deg=10, **settings)
+    # The user is at an azimuth of 0 and an elevation of 45 degrees.
+    z, weights = np.polynomial.hermite_e.hermegauss(40)
+    phase = np.pi * np.sin(np.radians(10) * z) / np.sqrt(2)
+    assert_allclose(network.correlation[0, 0, 0, 1], np.average(np.cos(phase), weights=weights))
+
+    drawn = cellfree.random_network(30, 3, angular_spread_deg=10, **settings)
+    line = "--aps 30 --users 3 --antennas 2 --propagation urban-micro --elevation-spread-deg 0"
+    result, _ = command(f"{line} --angular-spread-deg 10")
+    assert_allclose(result["min_se"], cellfree.solve(drawn).min_se)
+    assert "needs angular_spread_deg" in command(line).told
 
 
 def test_the_angle_takes_the_shortest_way_round():
