@@ -133,8 +133,7 @@ class Network:
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
         check_frame(self.pilot_length, self.coherence_length)
-        total_gain = self._checked_total_gain()
-        least, best = total_gain.item(total_gain.argmin()), total_gain.item(total_gain.argmax())
+        least, best = self._check_every_user_is_heard()
         if warn and may_be_doubted(least, best, budget := budget_of(self)):
             # The caller's own array shows whether a file's reader has warned of it already.
             warn_about_gains(np.asarray(given), budget)
@@ -169,25 +168,29 @@ class Network:
             f"pilot_length={self.pilot_length}, combining={self.combining!r})"
         )
 
-    def _checked_total_gain(self) -> Floats:
-        """(user,) The sum over the serving APs."""
+    def _check_every_user_is_heard(self) -> tuple[float, float]:
+        """Return the lowest and the highest sum of a user's gains over its serving APs."""
         served_gain = self.gain if self.serving is None else self.gain * self.serving
-        total_gain: Floats = np.ones(self.aps) @ served_gain
-        if not total_gain.all():
-            user = total_gain.argmin()
-            if self.gain[:, user].any():
-                raise ValueError(f"serving: user {user} is served by no AP that hears it")
-            raise ValueError(f"gain: no AP hears user {user}; all its gains are zero")
-        for name in ("max_power_w", "pilot_power_w"):
-            snr = total_gain * (getattr(self, name) / self.noise_power_w)
-            for user in (snr.argmin(), snr.argmax()):
-                if not 1 / SNR_LIMIT <= snr[user] <= SNR_LIMIT:
-                    raise ValueError(
-                        f"user {user} has an SNR of {to_db(snr[user]):.0f} dB, beyond "
-                        f"+-{to_db(SNR_LIMIT):.0f} dB; check the units of gain, {name} and "
-                        "noise_power_w"
-                    )
-        return total_gain
+        total_gain = np.ones(self.aps) @ served_gain
+        weakest, strongest = total_gain.argmin(), total_gain.argmax()
+        least, best = total_gain.item(weakest), total_gain.item(strongest)
+        if not least:
+            if self.gain[:, weakest].any():
+                raise ValueError(f"serving: user {weakest} is served by no AP that hears it")
+            raise ValueError(f"gain: no AP hears user {weakest}; all its gains are zero")
+        received_w = total_gain * self.max_power_w
+        for user in (received_w.argmin(), received_w.argmax()):
+            self._check_snr(user, received_w.item(user), "max_power_w")
+        self._check_snr(weakest, least * self.pilot_power_w, "pilot_power_w")
+        self._check_snr(strongest, best * self.pilot_power_w, "pilot_power_w")
+        return least, best
+
+    def _check_snr(self, user: np.intp, received_w: float, power_name: str) -> None:
+        if not 1 / SNR_LIMIT <= (snr := received_w / self.noise_power_w) <= SNR_LIMIT:
+            raise ValueError(
+                f"user {user} has an SNR of {to_db(snr):.0f} dB, beyond +-{to_db(SNR_LIMIT):.0f} "
+                f"dB; check the units of gain, {power_name} and noise_power_w"
+            )
 
 
 def _xy(name: str, points: ArrayLike | None, count: int) -> Floats | None:
