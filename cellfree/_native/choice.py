@@ -76,7 +76,7 @@ def _widest_usable() -> _Choice:
                 f"{INSTRUCTIONS} must be one of {', '.join(candidates)} here, not {limit!r}"
             )
         candidates = [limit]
-    faults = []
+    faults: list[str] = []
     for name in candidates:
         try:
             return _Choice(_imported(name), faults)
