@@ -44,15 +44,7 @@ def set_up() -> None:
             done.write_text(digest)
             if name == "package":
                 run("cellfree", "--version")  # it says whether the core was built
-    _import_plainly()
     run("compileall", "-q", "cellfree")  # without bytecode, every job starts slowly
-
-
-def _import_plainly() -> None:
-    """The editable install's import hook slows every job, and overrides a study's own copy."""
-    for packages in ("Lib/site-packages", "lib/*/site-packages"):
-        for path in ROOT.glob(f".venv/{packages}/_editable_skbc_cellfree_mimo.pth"):
-            path.write_text(f"{ROOT}\n")
 
 
 def run(*module_and_words: str) -> None:

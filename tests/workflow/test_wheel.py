@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 
@@ -63,3 +64,8 @@ def test_without_a_compiler_it_installs_and_solves_with_numpy(how, built, progra
     assert "(numpy)" in run(programs / "cellfree", "--version", cwd=tmp_path)
     run(programs / "cellfree", "init", tmp_path / "study")
     assert_solves_munich(programs, tmp_path / "study")
+
+    # A study's own copy of the package wins over the installed one.
+    own = shutil.copytree(source / "cellfree", tmp_path / "study/cellfree")
+    code = "import cellfree; print(cellfree.__file__)"
+    assert run(programs / "python", "-c", code, cwd=own.parent).startswith(str(own))
