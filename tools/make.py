@@ -13,6 +13,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 PYTHON = ROOT / ".venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 PIP = ("pip", "install", "--quiet")
+# CMake knows no compiler if its own path has square brackets. Then pip must bring another one, in
+# a temporary environment.
+ISOLATION = [] if "[" in str(ROOT) else ["--no-build-isolation"]
 STEPS = {
     "libraries": (["requirements.txt"], (*PIP, "--compile", "--requirement", "requirements.txt")),
     "package": (
@@ -22,7 +25,7 @@ STEPS = {
             "cellfree/_version.py",
             "cellfree/_native/src/*",
         ],
-        (*PIP, "--no-deps", "--no-build-isolation", "--editable", "."),
+        (*PIP, "--no-deps", *ISOLATION, "--editable", "."),
     ),
 }
 

@@ -69,3 +69,15 @@ def test_without_a_compiler_it_installs_and_solves_with_numpy(how, built, progra
     own = shutil.copytree(source / "cellfree", tmp_path / "study/cellfree")
     code = "import cellfree; print(cellfree.__file__)"
     assert run(programs / "python", "-c", code, cwd=own.parent).startswith(str(own))
+
+
+def test_set_up_builds_the_core_in_a_path_with_square_brackets(tmp_path):
+    clone = tmp_path / "code [v2]"
+    for name in run("git", "ls-files", cwd=ROOT).splitlines():
+        (clone / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, clone / name)
+    # These are enough to build the core and to ask for the version.
+    needed = ("cmake==", "nanobind==", "ninja==", "numpy==", "scikit-build-core==")
+    pins = (ROOT / "requirements.txt").read_text().splitlines(keepends=True)
+    (clone / "requirements.txt").write_text("".join(pin for pin in pins if pin.startswith(needed)))
+    assert "(native" in run(sys.executable, "tools/make.py", "setup", cwd=clone)
