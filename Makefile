@@ -10,10 +10,10 @@ paper:
 extras:
 	@$(PYTHON) tools/make.py extras --cores $(CORES)
 
-# After a run was killed. Make sure that none is still going: this removes the lock.
+# After a run was killed on another machine. Make sure that it is over: this removes the lock.
 resume: setup
-	$(BIN)/snakemake --unlock
-	$(BIN)/cellfree run --cores $(CORES) --rerun-incomplete
+	$(BIN)/cellfree run --unlock
+	$(BIN)/cellfree run --cores $(CORES)
 
 report: paper
 	$(BIN)/snakemake --report report.html

@@ -19,7 +19,7 @@ WORDS = {
     *("weights", "methods", "label", "figure", "title", "caption", "x", "optional", "axes"),
     *("unit", "variable", "transpose", "decimal", "encoding", "propagation", "combining", "tau"),
     *("math", "metric", "names", "options", "store", "throughput", "tolerance"),
-    *("dpi", "xlabel", "ylabel", "ylim", "blocked"),
+    *("dpi", "xlabel", "ylabel", "ylim", "blocked", "priority"),
 }
 
 
@@ -47,3 +47,8 @@ def test_every_setting_of_a_stored_network_has_a_flag():
     flags = {name for members in GROUPS.values() for name in members}
     stage_two = {name for name, setting in SETTINGS.items() if setting.group.stage == "optimize"}
     assert stage_two <= flags
+
+
+def test_an_option_that_says_no_is_false():
+    typed = {"a": "no", "b": "Off", "c": "yes", "d": "north"}
+    assert SETTINGS["options"].parse(typed) == {"a": False, "b": False, "c": True, "d": "north"}

@@ -13,6 +13,8 @@ from cellfree._own.function import Own
 from cellfree._problem.solutions import Solutions
 from cellfree._problem.stack_solver import StackSolver
 from cellfree._solvers.solution import ConvergenceWarning
+from cellfree._system_model.network import budget_of
+from cellfree._system_model.plausibility import warn_about_gains
 
 
 def solve_many(
@@ -55,6 +57,7 @@ def solve_many(
     work = StackSolver(stack, method, arguments, keep_weights, keep_infeasible)
     for _ in _in_threads(work.solve, range(1, len(stack)), work.chunk, threads):
         pass
+    warn_about_gains(stack, budget_of(work.first))
     if failed := np.flatnonzero(~work.found["converged"]).tolist():
         count = f"{len(failed)} of {len(stack)} solves"
         message = f"{count} did not converge, first that of realization {failed[0]}"

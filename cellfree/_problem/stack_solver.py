@@ -57,14 +57,14 @@ class StackSolver:
         )
         self._names = [field.name for field in fields(Solutions)][: None if keep_weights else -1]
         self.found: dict[str, Any] = {}
-        self._like = self._solve_and_record(0)
+        self.first = self._solve_and_record(0)
         has_rules = self._draws_each or arguments.keys() - inspect.signature(
             Network
         ).parameters.keys() - set(_OF_SOLVE)
         self._is_native = (
             not has_rules
             and self._each.keys() <= NATIVE_STACKS
-            and native_loop.suits(self._like, method, self._shared)
+            and native_loop.suits(self.first, method, self._shared)
         )
         self.chunk = max(1, NATIVE_CHUNK_LINKS // gain[0].size) if self._is_native else CHUNK
 
@@ -74,7 +74,7 @@ class StackSolver:
 
     def _solve_natively(self, realizations: range) -> Iterable[int]:
         """Return those that must go the ordinary way: to be refused, repaired or certified."""
-        part, like = slice(realizations.start, realizations.stop), self._like
+        part, like = slice(realizations.start, realizations.stop), self.first
         stacks = plain_stacks(like, {name: values[part] for name, values in self._each.items()})
         if stacks is None:
             return realizations

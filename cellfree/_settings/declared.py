@@ -260,6 +260,8 @@ DBM_TWIN = {
     for setting in _DECLARED
     if setting.group is Group.DBM
 }
+# A setting whose value another one takes.
+DETERMINES = {"pick_users": "users"}
 
 
 def names(*groups: Group) -> list[str]:

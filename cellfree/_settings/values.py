@@ -246,8 +246,7 @@ class Anything(Kind):
             return Table(self).parse(typed)
         if not isinstance(typed, str):
             return typed
-        words = {"true": True, "false": False}
-        return words.get(typed.lower(), typed) if math.isnan(number := as_number(typed)) else number
+        return TRUTH.get(typed.lower(), typed) if math.isnan(number := as_number(typed)) else number
 
 
 def as_number(typed: Any) -> float:

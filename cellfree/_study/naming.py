@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from cellfree._settings.declared import DBM_TWIN, SETTINGS
+from cellfree._settings.declared import DBM_TWIN, DETERMINES, SETTINGS
 from cellfree._settings.setting import Settings
 
 if TYPE_CHECKING:
@@ -116,6 +116,9 @@ def _settings(dataset: "xr.Dataset", along: str | None) -> dict[str, list[Any]]:
         if dbm in settings:  # one of the two is enough
             keeps_watts = along == watts or (along != dbm and any(map(_is_unset, settings[dbm])))
             settings.pop(dbm if keeps_watts else watts, None)
+    for cause, effect in DETERMINES.items():
+        if settings.get(cause) == settings.get(effect):  # likewise
+            settings.pop(effect if along == cause else cause, None)
     return settings
 
 

@@ -22,6 +22,13 @@ URBAN_MICRO_DECORRELATION_M = 9.0
 URBAN_MICRO_HEIGHT_M = 10.0
 # The urban microcell loss has no floor of its own.
 URBAN_MICRO_NEAREST_M = 1.0
+# The settings that reach a user's propagation model only through a parameter, and that parameter.
+PARAMETER_OF = {
+    "shadowing_db": "shadowing_db",
+    "carrier_hz": "carrier_hz",
+    "ap_height_m": "ap_z_m",
+    "user_height_m": "user_z_m",
+}
 
 
 class Radio(NamedTuple):

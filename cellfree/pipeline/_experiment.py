@@ -20,17 +20,11 @@ from cellfree._settings.setting import Settings
 from cellfree._study import grid
 from cellfree._study.config import Config, ConfigError
 from cellfree._study.naming import varied
+from cellfree._system_model.propagation import PARAMETER_OF, Radio
 from cellfree.pipeline._recipes import Recipe, Recipes
 from cellfree.pipeline._resources import fitting_batch
 
 DEFAULT_REALIZATIONS = 100
-# The settings that reach a user's propagation model only through a parameter, and that parameter.
-_PARAMETER_OF = {
-    "shadowing_db": "shadowing_db",
-    "carrier_hz": "carrier_hz",
-    "ap_height_m": "ap_z_m",
-    "user_height_m": "user_z_m",
-}
 
 
 class Cell(NamedTuple):
@@ -142,9 +136,9 @@ def _ignored_by_own_propagation(settings: Settings) -> list[str]:
     reference = Reference.of(settings["propagation"])
     if not reference or (parameters := asked_for(reference)) is None:
         return []
-    unread = [name for name, parameter in _PARAMETER_OF.items() if parameter not in parameters]
+    unread = [name for name, parameter in PARAMETER_OF.items() if parameter not in parameters]
     if settings["angular_spread_deg"] is not None:  # the angles depend on the heights
-        unread = [name for name in unread if name not in ("ap_height_m", "user_height_m")]
+        unread = [name for name in unread if name in Radio._fields]
     return ignored_by(f"propagation {settings['propagation']}", pick(settings, *unread))
 
 

@@ -172,3 +172,8 @@ def test_no_wrap_around_unless_asked_and_heights_count():
     )
     with pytest.raises(ValueError, match="needs an area_side_m"):
         gain_db([0, 0], wrap_around=True)
+
+
+def test_users_may_repeat_their_numbers_in_each_setup(command, here):
+    (here / "users.csv").write_text("ue,setup,x,y\n0,0,1,2\n1,0,30,40\n0,1,5,6\n1,1,70,80\n")
+    assert np.shape(command("--aps 4 --user-positions users.csv").result["se"]) == (2, 2)

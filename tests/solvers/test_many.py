@@ -95,3 +95,9 @@ def test_infeasible_and_unconverged_realizations():
 def test_bad_arguments(arguments, message):
     with pytest.raises(ValueError, match=message):
         cellfree.solve_many(**{"gain": GAIN} | arguments)
+
+
+def test_gains_in_a_wrong_unit_get_one_warning():
+    with pytest.warns(cellfree.InputWarning, match="no radio link is this strong") as caught:
+        cellfree.solve_many(GAIN * 1e9)
+    assert len(caught) == 1

@@ -10,7 +10,6 @@ import cellfree
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
-RELEASE = DATA / "release-0.1.0"
 MUNICH = ROOT / "examples" / "munich.csv"
 EXPECTED = json.loads((DATA / "reference" / "expected.json").read_text())
 

@@ -150,6 +150,8 @@ class LayoutFinder:
         if header and (is_marked or len(header) < self._right):
             if are_ids(ids) or (np.isnan(ids).any() and is_marked):
                 return True
+            if self._request.holds_positions:  # they can repeat their labels in each realization
+                return False
             raise ValueError(
                 f"the header in row {header.number} marks column {self._left + 1} as labels, but "
                 "it holds no distinct whole numbers. Pass --label-column or --no-label-column, "

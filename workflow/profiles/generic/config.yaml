@@ -6,6 +6,7 @@ cluster-generic-submit-cmd: >-
 cluster-generic-status-cmd: workflow/profiles/generic/status.sh
 cluster-generic-cancel-cmd: workflow/profiles/generic/cancel.sh
 jobs: 100
+scheduler: greedy
 retries: 2 # each retry doubles memory and run time
 latency-wait: 60
 keep-going: true

@@ -2,6 +2,7 @@
 # Needs the `slurm` extra. docs/clusters.md has the details.
 executor: slurm
 jobs: 100
+scheduler: greedy
 retries: 2 # each retry doubles memory and run time
 latency-wait: 60
 keep-going: true
