@@ -6,8 +6,9 @@ from functools import partial
 
 import cellfree
 from benchmarks.measure import Row, duration, on_numpy, print_table, seconds, solve_from_gain
+from cellfree._control.found import Task
 from cellfree._settings.declared import DEFAULT
-from cellfree._solvers import native_loop
+from cellfree._solving import core
 
 COLUMNS = (
     "network",
@@ -23,11 +24,11 @@ REPEATS = {(30, 5): 301, (240, 20): 301, (1000, 50): 101, (10_000, 500): 3}
 def rows() -> Iterator[Row]:
     for (aps, users), repeats in REPEATS.items():
         network, time = cellfree.random_network(aps, users), partial(seconds, repeats=repeats)
-        core = partial(native_loop.run, network, "exact", DEFAULT)
+        in_core = partial(core.find, network, Task("exact", DEFAULT))
         times = [
             time(partial(cellfree.random_network, aps, users)),
             time(partial(dataclasses.replace, network, ap_xy_m=None, user_xy_m=None)),
-            time(core),
+            time(in_core),
             time(partial(solve_from_gain, network)),
         ]
         with on_numpy():

@@ -6,7 +6,7 @@ import numpy as np
 
 import cellfree
 from cellfree._arrays import Complexes, Floats
-from cellfree._receivers.sample import Sample
+from cellfree._schemes.sample import Sample
 
 BLOCKS_AT_ONCE = 25
 

@@ -10,7 +10,7 @@ from scipy.linalg.blas import dger
 import cellfree
 from benchmarks.measure import duration, print_table, seconds
 from cellfree._arrays import Floats
-from cellfree._receivers.optimal_weights import OptimalReceiver
+from cellfree._uplink.receivers.optimal_weights import OptimalReceiver
 
 USERS = 50
 APS = (125, 250, 500, 1000, 2000)

@@ -23,7 +23,7 @@ from benchmarks.measure import (
     solve_from_gain,
 )
 from benchmarks.published import fixed_point
-from cellfree._receivers.optimal_weights import OptimalReceiver
+from cellfree._uplink.receivers.optimal_weights import OptimalReceiver
 
 # Targets that rest on the NumPy path are raised by the factor by which its plain form is slower
 # than that of release 0.1.0.

@@ -11,18 +11,18 @@ from cellfree._version import __version__ as __version__
 if TYPE_CHECKING:
     from cellfree._native.choice import backend as backend
     from cellfree._plots.plot import plot as plot
-    from cellfree._problem.many import solve_many as solve_many
-    from cellfree._problem.solutions import Solutions as Solutions
     from cellfree._read.gains import Gains as Gains
     from cellfree._read.gains import read_gains as read_gains
-    from cellfree._receivers.choice import sinr as sinr
     from cellfree._results import open_results as open_results
     from cellfree._simulator.simulation import Simulation as Simulation
     from cellfree._simulator.simulation import simulate as simulate
-    from cellfree._solvers.solution import ConvergenceWarning as ConvergenceWarning
-    from cellfree._solvers.solution import InfeasibleError as InfeasibleError
-    from cellfree._solvers.solution import Solution as Solution
-    from cellfree._solvers.solve import solve as solve
+    from cellfree._solving.many import solve_many as solve_many
+    from cellfree._solving.sinr import sinr as sinr
+    from cellfree._solving.solution import ConvergenceWarning as ConvergenceWarning
+    from cellfree._solving.solution import InfeasibleError as InfeasibleError
+    from cellfree._solving.solution import Solution as Solution
+    from cellfree._solving.solution import Solutions as Solutions
+    from cellfree._solving.solve import solve as solve
     from cellfree._system_model.clusters import strongest_aps as strongest_aps
     from cellfree._system_model.network import Network as Network
     from cellfree._system_model.noise import thermal_noise_w as thermal_noise_w
@@ -34,15 +34,15 @@ if TYPE_CHECKING:
 
 # Names load on first use, so that a pipeline job can set its thread count before NumPy starts.
 _HOMES = {
-    "ConvergenceWarning": "_solvers.solution",
+    "ConvergenceWarning": "_solving.solution",
     "CostWarning": "_warnings",
     "Gains": "_read.gains",
-    "InfeasibleError": "_solvers.solution",
+    "InfeasibleError": "_solving.solution",
     "InputWarning": "_warnings",
     "Network": "_system_model.network",
     "Simulation": "_simulator.simulation",
-    "Solution": "_solvers.solution",
-    "Solutions": "_problem.solutions",
+    "Solution": "_solving.solution",
+    "Solutions": "_solving.solution",
     "assign_pilots": "_system_model.pilots",
     "backend": "_native.choice",
     "open_results": "_results",
@@ -51,9 +51,9 @@ _HOMES = {
     "random_network": "_system_model.random_network",
     "read_gains": "_read.gains",
     "simulate": "_simulator.simulation",
-    "sinr": "_receivers.choice",
-    "solve": "_solvers.solve",
-    "solve_many": "_problem.many",
+    "sinr": "_solving.sinr",
+    "solve": "_solving.solve",
+    "solve_many": "_solving.many",
     "strongest_aps": "_system_model.clusters",
     "thermal_noise_w": "_system_model.noise",
 }

@@ -1,4 +1,4 @@
-"""Types of arrays, and cheap memory for them."""
+"""Types of arrays, and reductions for inner loops, where a call costs more than its sums."""
 
 from typing import Any
 
@@ -10,6 +10,11 @@ Complexes = NDArray[Any]  # complex128, which NumPy's stubs lose in most arithme
 Indices = NDArray[np.intp]
 Booleans = NDArray[np.bool_]
 
-# Page faults would cost more than a solve, if glibc gave each solve's arrays back to the system.
-# It keeps blocks up to the size of the largest that it has seen freed. This one is never touched.
-np.empty(2**21)
+
+def largest(vector: Floats) -> float:
+    """Several times faster than `vector.max()` on a few dozen users."""
+    return vector.item(vector.argmax())
+
+
+def smallest(vector: Floats) -> float:
+    return vector.item(vector.argmin())

@@ -4,7 +4,7 @@ import numpy as np
 
 from cellfree._decibels import to_db
 from cellfree._problem.scenario import Scenario
-from cellfree._receivers.choice import RECEIVERS
+from cellfree._schemes.table import SCHEMES
 from cellfree._settings.declared import DEFAULT, names
 from cellfree._settings.setting import Group, Settings
 from cellfree._system_model.network import Network, is_correlated
@@ -48,7 +48,7 @@ def _pilot_origin(scenario: Scenario) -> str:
 def method_in_words(method: str, settings: Settings) -> dict[str, str]:
     """The method with its receiver, and what its gap is measured on."""
     receiver = settings["combining"]
-    weights = [f"{settings['weights']} weights"] * RECEIVERS[receiver].has_weights
+    weights = [f"{settings['weights']} weights"] * SCHEMES[receiver].has_weights
     words = ", ".join([method, *[receiver] * (receiver != DEFAULT["combining"]), *weights])
     has_goals = any(np.any(settings[goal]) for goal in names(Group.GOALS))
     return {"method": words, "objective": "its own optimum" if has_goals else "the max-min SINR"}

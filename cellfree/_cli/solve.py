@@ -21,9 +21,9 @@ from cellfree._problem.problem import Drop, Outcome
 from cellfree._problem.records import Record
 from cellfree._problem.scenario import Scenario, ignored_by_solves
 from cellfree._progress import with_progress
-from cellfree._receivers.choice import sinr
 from cellfree._settings.declared import DEFAULT, SETTINGS
-from cellfree._solvers.solution import InfeasibleError
+from cellfree._solving.sinr import sinr
+from cellfree._solving.solution import InfeasibleError
 from cellfree._write.solutions import WRITERS, Solved
 
 PLOT_FORMATS = (".pdf", ".png", ".svg")

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from cellfree._arrays import Floats
+from cellfree._control.found import Task
 from cellfree._costs.model import Cost, Size, of_simulation, of_solve
 from cellfree._own.function import is_own
 from cellfree._own.reference import Reference
@@ -16,14 +17,14 @@ from cellfree._read.companions import Companion, companion_files, each_realizati
 from cellfree._settings.declared import DEFAULT, names, pick
 from cellfree._settings.setting import Group, Settings
 from cellfree._simulator.simulation import run_simulation
-from cellfree._solvers.attempt import attempt
-from cellfree._solvers.power import control_for
-from cellfree._solvers.solution import InfeasibleError, Solution
+from cellfree._solving import steps
+from cellfree._solving.solution import Solution
 from cellfree._system_model.network import Network
 from cellfree._system_model.noise import noise_of
 from cellfree._system_model.rules import network_by_rules
 from cellfree._system_model.sites import Sites
 from cellfree._system_model.streams import Purpose, stream
+from cellfree._uplink.methods import control_for
 
 
 class Outcome(NamedTuple):
@@ -80,7 +81,7 @@ class Problem:
             reference.load()
         if not is_own(method):
             brief = Problem(self.settings | {"max_rounds": 1, "combining": "mr"}, self._source)
-            attempt(brief.network(drop), method, brief.settings, drop.realization)
+            steps.find(brief.network(drop), Task(method, brief.settings))
 
     def network(self, drop: Drop) -> Network:
         arguments = self._network_settings | drop.stored
@@ -89,15 +90,13 @@ class Problem:
     def solve(self, drop: Drop, method: str) -> Outcome:
         """Targets that cannot be met are flagged, and the closest point is recorded."""
         started = time.perf_counter()
-        network = self.network(drop)
-        attempted = attempt(network, method, self.settings, drop.realization)
-        seconds, factor = time.perf_counter() - started, 1.0
-        try:
-            solution = attempted.solution()
-        except InfeasibleError as error:
-            solution, factor = error.solution, error.factor
+        network, task = self.network(drop), Task(method, self.settings, drop.realization)
+        found = steps.find(network, task)
+        seconds = time.perf_counter() - started
+        solution = steps.present(network, task, steps.certify(network, task, found))
+        steps.warn_if_unconverged(found, solution)
         record = solution_record(network, solution, self.settings["priority"])
-        record["target_factor"] = factor
+        record["target_factor"] = found.target_factor
         if blocks := self.settings["simulated_blocks"]:
             rng = stream(Purpose.FADING, self.settings["seed"], drop.realization, drop.gain.shape)
             simulation = run_simulation(network, solution.power_w, solution.weights, blocks, rng)

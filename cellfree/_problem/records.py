@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from cellfree._arrays import Complexes
 from cellfree._simulator.simulation import Simulation
-from cellfree._solvers.solution import Solution
+from cellfree._solving.solution import Solution
 from cellfree._system_model.network import Network
 
 Record = dict[str, Any]

@@ -14,13 +14,12 @@ from cellfree._problem.sources import Sources, source_recipe
 from cellfree._problem.survey import survey_companions
 from cellfree._read.companions import companion_files, implied_companions, implied_positions
 from cellfree._read.per_user import per_user
-from cellfree._receivers.choice import RECEIVERS, check_scheme
+from cellfree._schemes.table import SCHEMES, check_scheme
 from cellfree._settings.dbm import watts_of
 from cellfree._settings.declared import DEFAULT, SETTINGS, names, pick, section
 from cellfree._settings.ignored import ignored_by
 from cellfree._settings.setting import Group, Settings
 from cellfree._settings.values import PerUser
-from cellfree._solvers.power import METHODS
 from cellfree._system_model.deployment import PLACED_DEFAULTS
 from cellfree._system_model.network import budget_of_settings, check_frame
 from cellfree._system_model.noise import ignored_by_noise, noise_of
@@ -30,6 +29,7 @@ from cellfree._system_model.rules import (
     has_orthogonal_pilots,
     ignored_by_rules,
 )
+from cellfree._uplink.methods import METHODS
 
 SCENARIO_SETTINGS = section("system", "solver", "scenario")
 PER_USER = [name for name in SCENARIO_SETTINGS if isinstance(SETTINGS[name].kind, PerUser)]
@@ -69,7 +69,7 @@ class Scenario:
 
     @property
     def is_sampled(self) -> bool:
-        return RECEIVERS[self.settings["combining"]].is_sampled[has_correlation(self.settings)]
+        return SCHEMES[self.settings["combining"]].is_sampled[has_correlation(self.settings)]
 
     @cached_property
     def size(self) -> Size:

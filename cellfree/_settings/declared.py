@@ -146,7 +146,7 @@ _DECLARED = (
     Setting("serving_axes", Group.COMPANIONS, Text(), None,
             "its axes, if it fits the gains in several ways"),
 
-    Setting("combining", Group.NETWORK, OneOf("_receivers.choice:RECEIVERS"), "mr",
+    Setting("combining", Group.NETWORK, OneOf("_schemes.table:SCHEMES"), "mr",
             "the receiver", label="Receiver", phrase="{}",
             phrase_of={"mr": "MR", "local-mmse": "local MMSE",
                        "centralized-mmse": "centralized MMSE"}),
@@ -202,7 +202,7 @@ _DECLARED = (
     Setting("label", Group.SCENARIO, Text(), "",
             "its name in legends and tables"),
 
-    Setting("methods", Group.EXPERIMENT, OneOf("_solvers.power:METHODS", True), "exact",
+    Setting("methods", Group.EXPERIMENT, OneOf("_uplink.methods:METHODS", True), "exact",
             "the power method; an experiment takes a list", flag="method"),
     Setting("store", Group.EXPERIMENT,
             Several(OneOf(("gain", "pilots", "serving", "weights", "positions"))), None,

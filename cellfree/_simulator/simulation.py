@@ -12,10 +12,10 @@ from cellfree._costs.model import of_simulation
 from cellfree._costs.sizes import size_of
 from cellfree._costs.verdict import announce
 from cellfree._limits import MIN_BLOCKS
-from cellfree._receivers.choice import make_receiver
 from cellfree._simulator.link import Link
 from cellfree._system_model.network import Network, checked_network
 from cellfree._system_model.streams import Purpose, stream
+from cellfree._uplink.receivers.choice import make_receiver
 
 
 @dataclass(frozen=True, eq=False)

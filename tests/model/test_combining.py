@@ -13,10 +13,12 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
-from cellfree._receivers import mmse_integral, sample
-from cellfree._receivers.choice import RECEIVERS, make_receiver
-from cellfree._receivers.sampled_local_mmse import SampledLocalReceiver
+from cellfree._schemes import mmse_integral, sample
+from cellfree._schemes.local_mmse import SampledLocalMmse
+from cellfree._schemes.table import SCHEMES
 from cellfree._simulator import link
+from cellfree._uplink.receivers.choice import make_receiver
+from cellfree._uplink.receivers.two_layers import TwoLayerReceiver
 from support.networks import CAMPUS, awkward_for_mmse, campus, with_own_correlation
 
 LOCAL, CENTRAL = {"combining": "local-mmse"}, {"combining": "centralized-mmse"}
@@ -91,7 +93,7 @@ def test_the_integral_at_any_size(antennas, streams):
         assert_allclose([found.gain[0, stream], noise[stream]], [gain, gain * error], rtol=1e-8)
 
 
-@pytest.mark.parametrize("combining", RECEIVERS)
+@pytest.mark.parametrize("combining", SCHEMES)
 @pytest.mark.parametrize("is_correlated", [False, True])
 def test_f_is_the_jacobian(combining, is_correlated):
     pilots = {"pilots": range(8), "pilot_length": 8} if is_correlated else {}
@@ -140,12 +142,12 @@ def test_centralized_beats_local_for_every_user(seed):
         cellfree.sinr(
             cellfree.random_network(8, 6, seed, combining=name, **settings, **spread), 0.1
         )
-        for name in reversed(RECEIVERS)
+        for name in reversed(SCHEMES)
     )
     assert ((central > local) & (local > plain)).all()
 
 
-@pytest.mark.parametrize("combining", RECEIVERS)
+@pytest.mark.parametrize("combining", SCHEMES)
 def test_identity_correlation_is_none_and_nearly_so_is_nearly_none(combining):
     plain = campus(4, combining=combining, fading_blocks=2000)
     identity = np.broadcast_to(np.eye(4), (*plain.gain.shape, 4, 4))
@@ -161,13 +163,15 @@ def test_identity_correlation_is_none_and_nearly_so_is_nearly_none(combining):
 def test_sampling_converges_to_the_integral():
     def error(blocks):
         networks = [campus(fading_blocks=blocks, fading_seed=seed, **LOCAL) for seed in range(4)]
-        sampled = [SampledLocalReceiver(n, None).adapt(n.power_cap_w) for n in networks]
+        sampled = [
+            TwoLayerReceiver(n, SampledLocalMmse(n), None).adapt(n.power_cap_w) for n in networks
+        ]
         return np.abs(sampled / cellfree.sinr(networks[0], 0.1) - 1).mean()
 
     assert error(10_000) < min(0.01, error(100) / 4)
 
 
-@pytest.mark.parametrize("combining", RECEIVERS)
+@pytest.mark.parametrize("combining", SCHEMES)
 @pytest.mark.parametrize("rank", [None, 1, 3])
 def test_the_simulation_agrees(combining, rank):
     network = cellfree.random_network(
@@ -203,7 +207,7 @@ def test_every_method_reaches_the_optimum(method, combining):
 
 
 @settings(max_examples=30)
-@given(seed=seeds, combining=st.sampled_from(list(RECEIVERS)), is_correlated=st.booleans())
+@given(seed=seeds, combining=st.sampled_from(list(SCHEMES)), is_correlated=st.booleans())
 def test_exact_needs_few_rounds_on_awkward_networks(seed, combining, is_correlated):
     network = awkward_for_mmse(seed, combining=combining, fading_blocks=50)
     solution = cellfree.solve(with_own_correlation(network, rank=2) if is_correlated else network)

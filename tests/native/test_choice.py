@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import cellfree
-from cellfree._solvers import native_loop
+from cellfree._solving import core
 from support.backends import instruction_sets, using
 from support.networks import ROOT
 from support.studies import Folder
@@ -125,15 +125,15 @@ def test_a_job_s_log_says_why_the_core_did_not_run(core, tmp_path):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_many_solves_can_be_interrupted(threads, monkeypatch):
     gain = np.broadcast_to(cellfree.random_network(100, 20).gain, (20_000, 100, 20))
-    run, solved = native_loop.run, []
+    run, solved = core.find, []
 
-    def run_and_press_ctrl_c(*arguments, **stacks):
-        solved.append(len(stacks.get("gain", [0])))
+    def run_and_press_ctrl_c(network, task, stack=None):
+        solved.append(len(stack.gain) if stack else 1)
         if len(solved) == 3:
             _thread.interrupt_main()
-        return run(*arguments, **stacks)
+        return run(network, task, stack)
 
-    monkeypatch.setattr(native_loop, "run", run_and_press_ctrl_c)
+    monkeypatch.setattr(core, "find", run_and_press_ctrl_c)
     with using("native"), pytest.raises(KeyboardInterrupt):
         cellfree.solve_many(gain, threads=threads)
     assert sum(solved) < len(gain) / 2

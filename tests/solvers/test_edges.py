@@ -20,7 +20,7 @@ def test_the_se_bound_is_one_on_the_min_se(command, priority, target):
         assert command("--aps 12 --users 3").result["min_se"] <= found["se_upper_bound"]
 
 
-@pytest.mark.parametrize("combining", ["centralized-mmse"])
+@pytest.mark.parametrize("combining", ["local-mmse", "centralized-mmse"])
 @pytest.mark.parametrize("gain_db", [-30, -15, 0])
 def test_the_gap_holds_at_extreme_sinrs(combining, gain_db):
     gain = 10 ** (gain_db / 10 - np.random.default_rng(0).random((4, 3)))

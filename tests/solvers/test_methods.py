@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
-from cellfree._receivers.coupling import Coupling
-from cellfree._solvers.power import METHODS
-from cellfree._solvers.power.smoothing import Smoothed
+from cellfree._control.coupling import Coupling
+from cellfree._uplink.methods import METHODS
+from cellfree._uplink.methods.smoothing import Smoothed
 from support.networks import EXPECTED, reference
 
 ACCURACY = {"exact": 1e-6, "gp": 1e-5, "bisection": 1e-4, "apg": 1e-3, "mirror-prox": 1e-3}

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import cellfree
-from cellfree._solvers.power import METHODS
+from cellfree._uplink.methods import METHODS
 from support import dense
 from support.networks import awkward
 

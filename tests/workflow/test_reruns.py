@@ -34,8 +34,8 @@ def test_style(study):
     [
         ("_cli/report.py", {}),
         ("_plots/canvas.py", {"figure": 1}),
-        ("_solvers/power/apg.py", FROM_OPTIMIZE),
-        ("_receivers/optimal_weights.py", FROM_OPTIMIZE),
+        ("_uplink/methods/apg.py", FROM_OPTIMIZE),
+        ("_uplink/receivers/optimal_weights.py", FROM_OPTIMIZE),
         ("_system_model/propagation.py", EVERYTHING),
     ],
 )
@@ -111,7 +111,7 @@ def test_nothing_goes_stale_without_snakemake_s_records(study):
     assert rerun() == {}
     study.config["style"]["dpi"] = 70
     assert rerun() == {"figure": 1}
-    with (study.path / "cellfree/_solvers/power/apg.py").open("a") as file:
+    with (study.path / "cellfree/_uplink/methods/apg.py").open("a") as file:
         file.write("EDITED = True\n")
     assert rerun() == FROM_OPTIMIZE
     study.config["seed"] = 8

@@ -1,0 +1,1 @@
+"""What power control shares in both directions."""

@@ -1,0 +1,45 @@
+"""What a power method is asked, and what it hands back."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from cellfree._arrays import Floats
+from cellfree._own.function import Own
+from cellfree._schemes.moments import BoundKind
+from cellfree._settings.setting import Settings
+
+
+class Task(NamedTuple):
+    method: Own
+    settings: Settings
+    """The checked solver settings, and the seed."""
+    realization: int = 0
+
+
+class Found(NamedTuple):
+    """A method's point, and what it proved on its way. Of a stack, each has a first axis."""
+
+    power_w: Floats
+    sinr: Floats
+    weights: Any
+    min_sinr_history: list[float]
+    bound: Any = math.inf
+    """As `Solution.sinr_upper_bound`."""
+    is_bound_final: bool = False
+    """Solving for the max-min optimum would not tighten it."""
+    bound_kind: BoundKind = "proven"
+    gap: Any = None
+    """Given by a method whose objective is not the plain min SINR."""
+    converged: Any = True
+    failure: str = ""
+    """Why it would have stopped, if it did not converge."""
+    feasible: bool = True
+    target_factor: float = 1.0
+    """Below 1 if it showed that the target SINRs must shrink, and by how much."""
+    min_se_error: Callable[[], float] = lambda: 0.0
+    """It is called after the method has been timed."""
+
+
+def out_of_rounds(settings: Settings) -> str:
+    return f"it reached max_rounds={settings['max_rounds']}"

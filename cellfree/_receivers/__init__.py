@@ -1,1 +1,0 @@
-"""Receivers: a file per combining scheme, behind the interface in `interface`."""

@@ -1,0 +1,1 @@
+"""A file per combining scheme. Each gives the moments from which either direction finds SINRs."""

@@ -1,0 +1,77 @@
+"""What a scheme says about its combiners v, on the channels h in units of the noise.
+
+A local scheme combines at each AP. The mean mu_ki[m] of v_mk^H h_mi vanishes unless the pilots of
+k and i overlap. All else in AP m's output for user k is uncorrelated between the APs, and at the
+powers eta has the power d_k[m] = sum_i eta_i Var(v_mk^H h_mi) + E|v_mk|^2.
+
+A centralized scheme has one combiner over all of a user's serving antennas.
+"""
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cellfree._arrays import Floats, Indices
+from cellfree._system_model.network import Network
+from cellfree._system_model.pilots import pilot_overlap
+
+# A bound holds for the fading itself, for a sample of it, or not at all.
+BoundKind = Literal["proven", "sampled", "none"]
+
+
+class Partners(NamedTuple):
+    """For each user, itself and then those whose pilots overlap its own. Both are (user, slot)."""
+
+    users: Indices
+    product: Floats
+    """|psi_k^H psi_i|, which is 0 in the slots that a user with fewer partners does not need."""
+
+    @classmethod
+    def of(cls, network: Network) -> "Partners":
+        overlap = pilot_overlap(network.pilots)
+        slots = np.count_nonzero(overlap, axis=1).max()
+        users = np.argsort(-overlap - np.eye(len(overlap)), axis=1, kind="stable")[:, :slots]
+        return cls(users, np.sqrt(np.take_along_axis(overlap, users, axis=1)))
+
+    def as_matrix(self, values: Floats) -> Floats:
+        """(user, user) from (user, slot)."""
+        matrix = np.zeros((len(values), len(values)))
+        np.put_along_axis(matrix, self.users, values, axis=1)
+        return matrix
+
+
+class LocalCombiner:
+    """A local scheme on one network. The other methods refer to the last call of `adapt`."""
+
+    partners: Partners
+    bound_kinds: tuple[BoundKind, BoundKind]
+    """Whether it is the best uplink receiver: with optimal weights, and with fixed ones."""
+
+    def adapt(self, power_w: Floats) -> Floats:
+        """Choose the combiners for these powers, and return d as (user, ap)."""
+        raise NotImplementedError
+
+    def means(self, users: slice) -> NDArray[Any]:
+        """mu as (user, slot, ap)."""
+        raise NotImplementedError
+
+    def slopes(self, emphasis: Floats) -> tuple[Floats, Floats]:
+        """F and c with sum_m emphasis[k, m] d_k[m] = (F eta + c)_k, for these combiners."""
+        raise NotImplementedError
+
+    def sampling_errors(self, sinr_of: Callable[[Self], Floats]) -> Floats | None:
+        """(draw, user) The errors in log SINR that other samples would make, if it samples."""
+        return None
+
+
+class CentralMoments(NamedTuple):
+    own_gain: Floats
+    """(user,) E[v_k^H h_k]"""
+    interference: Floats
+    """(k, i) E|v_k^H h_i|^2, and for i = k the variance."""
+    norms: Floats
+    """(ap, user) E|v_mk|^2"""
+    own_gain_by_part: Floats
+    """(part, user) `own_gain` from parts of the sample."""

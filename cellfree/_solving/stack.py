@@ -1,0 +1,99 @@
+"""The gains and arguments of `solve_many`, as a network and a task for each realization."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cellfree._checks import numeric_array, suggestion
+from cellfree._control.found import Task
+from cellfree._own.function import Own, check_options_are_taken
+from cellfree._settings.declared import DEFAULT, SETTINGS, checked, names, pick
+from cellfree._settings.setting import Group
+from cellfree._solving import core
+from cellfree._system_model.network import Network
+from cellfree._system_model.rules import network_by_rules
+
+OF_NETWORK = [field.name for field in dataclasses.fields(Network) if field.name != "gain"]
+RULES = [name for name in names(Group.NETWORK) if name not in OF_NETWORK]
+OF_METHOD = ["seed", "options", "weights", "max_rounds", *names(Group.OPTIONS)]
+GOALS = names(Group.GOALS)
+# With one of these, each realization has its own random draws.
+DRAWING = ("seed", "pilot_assignment", "serving_rule")
+# With one axis more than this, an argument has a value for each realization.
+AXES = {"serving": 2, "correlation": 4, "ap_xy_m": 2, "user_xy_m": 2, "max_power_w": 1}
+AXES |= dict.fromkeys(GOALS, 1)
+
+
+class Stack:
+    def __init__(self, gain: ArrayLike, method: Own, arguments: dict[str, Any]) -> None:
+        self.gain = numeric_array("gain", gain)
+        if self.gain.ndim != 3 or not self.gain.size:
+            raise ValueError(
+                f"gain must be a non-empty (realization, ap, user) array, not {self.gain.shape}"
+            )
+        known = [*OF_NETWORK, *RULES, *OF_METHOD, *GOALS]
+        for name in arguments:
+            if name not in known:
+                raise ValueError(f"there is no argument '{name}'{suggestion(name, known)}")
+        check_options_are_taken(arguments.get("options"), [method, *arguments.values()])
+        self._method = SETTINGS["methods"].kind.check("method", method)
+        self._shared = pick(DEFAULT, *OF_METHOD, *GOALS) | arguments
+        self._shared |= checked(**pick(self._shared, *OF_METHOD))
+        self._each = _per_realization(arguments, len(self.gain))
+        self._draws_each = any(name in arguments for name in DRAWING)
+        has_rules = self._draws_each or any(name in arguments for name in RULES)
+        self.fits_core = not has_rules and self._each.keys() <= {"pilots", "serving"}
+
+    def at(self, index: int) -> tuple[Network, Task]:
+        given = self._shared | {name: values[index] for name, values in self._each.items()}
+        network = network_by_rules(
+            self.gain[index],
+            None,
+            realization=index if self._draws_each else 0,
+            **{
+                name: given[name]
+                for name in (*OF_NETWORK, *RULES, "seed", "options")
+                if name in given
+            },
+        )
+        return network, Task(self._method, given, index)
+
+    def for_core(self, part: slice, first: Network, keeps_weights: bool) -> core.Stack | None:
+        """These realizations, or None if their pilots or masks need the checks of `Network`."""
+        pilots: Any = first.pilots
+        serving = first.serving
+        if "pilots" in self._each:
+            if not np.isin(self._each["pilots"][part], np.arange(first.pilot_length)).all():
+                return None
+            pilots = np.ascontiguousarray(self._each["pilots"][part].real, np.int64)
+        if "serving" in self._each:
+            serving = np.ascontiguousarray(self._each["serving"][part] == 1)
+            if (serving != self._each["serving"][part]).any():
+                return None
+        return core.Stack(
+            np.ascontiguousarray(self.gain[part], float), pilots, serving, keeps_weights
+        )
+
+
+def _per_realization(arguments: dict[str, Any], count: int) -> dict[str, NDArray[Any]]:
+    each = {}
+    for name in (*AXES, "pilots"):
+        if arguments.get(name) is None:
+            continue
+        values = numeric_array(name, arguments[name])
+        if _is_stack_of_pilots(values, count) if name == "pilots" else values.ndim > AXES[name]:
+            if len(values) != count:
+                raise ValueError(f"{name} has {len(values)} realizations, but gain has {count}")
+            each[name] = values
+    return each
+
+
+def _is_stack_of_pilots(pilots: NDArray[Any], count: int) -> bool:
+    """Two axes are rows of indices, unless they can only be one set of sequences."""
+    if pilots.ndim != 2:
+        return pilots.ndim == 3
+    if pilots.dtype.kind in "iu":
+        return True
+    return len(pilots) == count and not np.allclose(np.linalg.norm(pilots, axis=0), 1, atol=1e-3)

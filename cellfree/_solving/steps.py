@@ -1,0 +1,90 @@
+"""The three steps of every solve: `find` a point, `certify` it, and present it as a `Solution`."""
+
+import functools
+import warnings
+
+import numpy as np
+
+from cellfree._checks import one_per_user
+from cellfree._control.found import Found, Task
+from cellfree._own.function import OwnFunction, is_own
+from cellfree._settings.declared import DEFAULT
+from cellfree._solving import core
+from cellfree._solving.solution import ConvergenceWarning, InfeasibleError, Solution
+from cellfree._system_model.network import Network
+from cellfree._uplink import find as uplink
+
+# A method's own bound stands if it is this close to its min SINR.
+LOOSEST_GAP = 0.01
+
+
+def find(network: Network, task: Task) -> Found:
+    """The method's own work, which is what a study times."""
+    if core.suits(network, task):
+        found = core.find(network, task)
+        if not np.isnan(found.bound):
+            return found
+    task = task._replace(settings={**task.settings, **_goals(task, network.users)})
+    return uplink.find(network, task, functools.partial(find, network, _max_min_task(task)))
+
+
+def certify(network: Network, task: Task, found: Found, stack: core.Stack | None = None) -> Found:
+    """Settle the bound and the gap, of one network or of a stack that the core has solved."""
+    if found.bound_kind == "none":
+        return found._replace(bound=np.inf, gap=np.inf)
+    bound, lowest = found.bound, found.sinr.min(axis=-1)
+    if not found.is_bound_final and np.any(is_loose := bound > lowest * (1 + LOOSEST_GAP)):
+        exact = _max_min_task(task)
+        optimum = core.find(network, exact, stack) if stack else find(network, exact)
+        bound = np.where(is_loose, np.minimum(bound, optimum.bound), bound)
+    if found.gap is not None:
+        return found._replace(bound=bound)
+    if stack is None and lowest == 0:
+        return found._replace(bound=bound, gap=np.inf)
+    return found._replace(bound=bound, gap=bound / lowest - 1)
+
+
+def present(network: Network, task: Task, found: Found) -> Solution:
+    """A certified point as the user gets it."""
+    return Solution(
+        power_w=found.power_w,
+        sinr=found.sinr,
+        se=network.spectral_efficiency(found.sinr),
+        weights=found.weights,
+        sinr_upper_bound=float(found.bound),
+        converged=bool(found.converged),
+        history=network.spectral_efficiency(found.min_sinr_history),
+        method=OwnFunction(task.method).name if is_own(task.method) else str(task.method),
+        bound_kind=found.bound_kind,
+        min_se_error=found.min_se_error(),
+        feasible=found.feasible,
+        _gap=float(found.gap),
+    )
+
+
+def raise_if_infeasible(found: Found, solution: Solution) -> None:
+    if found.target_factor != 1:
+        raise InfeasibleError(found.target_factor, solution)
+
+
+def warn_if_unconverged(found: Found, solution: Solution) -> None:
+    if not solution.converged:
+        quality = f"a proven gap of {solution.gap:.2g}" if solution.gap < np.inf else "no bound"
+        message = (
+            f"{solution.method} did not converge: {found.failure}. Its best point has {quality}."
+        )
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+
+
+def _max_min_task(task: Task) -> Task:
+    """Plain max-min over the same choices. Its bound holds even if it does not converge."""
+    return Task("exact", DEFAULT | {"weights": task.settings["weights"]})
+
+
+def _goals(task: Task, users: int) -> dict[str, object]:
+    """The priorities and targets that were given, with a value for each user."""
+    goals: dict[str, object] = {}
+    for name, may_be_zero in (("priority", False), ("target_se", True)):
+        if (given := task.settings[name]) is not None:
+            goals[name] = one_per_user(name, given, users, or_zero=may_be_zero)
+    return goals

@@ -1,0 +1,1 @@
+"""From a scheme's moments to the weights, the SINRs and their coupling."""
