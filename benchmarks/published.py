@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 import cellfree
-from cellfree._arrays import Complexes, Floats
+from cellfree._base.arrays import Complexes, Floats
 from cellfree._schemes.sample import Sample
 
 BLOCKS_AT_ONCE = 25

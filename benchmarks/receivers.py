@@ -9,7 +9,7 @@ from scipy.linalg.blas import dger
 
 import cellfree
 from benchmarks.measure import duration, print_table, seconds
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._uplink.receivers.optimal_weights import OptimalReceiver
 
 USERS = 50

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 from cellfree._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from cellfree._base.errors import CostWarning as CostWarning
+    from cellfree._base.errors import InputWarning as InputWarning
     from cellfree._native.choice import backend as backend
     from cellfree._plots.plot import plot as plot
     from cellfree._read.gains import Gains as Gains
     from cellfree._read.gains import read_gains as read_gains
-    from cellfree._results import open_results as open_results
     from cellfree._simulator.simulation import Simulation as Simulation
     from cellfree._simulator.simulation import simulate as simulate
     from cellfree._solving.many import solve_many as solve_many
@@ -23,29 +24,28 @@ if TYPE_CHECKING:
     from cellfree._solving.solution import Solution as Solution
     from cellfree._solving.solution import Solutions as Solutions
     from cellfree._solving.solve import solve as solve
+    from cellfree._study.results import open_results as open_results
     from cellfree._system_model.clusters import strongest_aps as strongest_aps
     from cellfree._system_model.network import Network as Network
     from cellfree._system_model.noise import thermal_noise_w as thermal_noise_w
     from cellfree._system_model.pilots import assign_pilots as assign_pilots
     from cellfree._system_model.random_network import place_network as place_network
     from cellfree._system_model.random_network import random_network as random_network
-    from cellfree._warnings import CostWarning as CostWarning
-    from cellfree._warnings import InputWarning as InputWarning
 
 # Names load on first use, so that a pipeline job can set its thread count before NumPy starts.
 _HOMES = {
     "ConvergenceWarning": "_solving.solution",
-    "CostWarning": "_warnings",
+    "CostWarning": "_base.errors",
     "Gains": "_read.gains",
     "InfeasibleError": "_solving.solution",
-    "InputWarning": "_warnings",
+    "InputWarning": "_base.errors",
     "Network": "_system_model.network",
     "Simulation": "_simulator.simulation",
     "Solution": "_solving.solution",
     "Solutions": "_solving.solution",
     "assign_pilots": "_system_model.pilots",
     "backend": "_native.choice",
-    "open_results": "_results",
+    "open_results": "_study.results",
     "place_network": "_system_model.random_network",
     "plot": "_plots.plot",
     "random_network": "_system_model.random_network",

@@ -18,6 +18,7 @@ from tools.lowest import lowest_pins
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 LAYERS = {
+    "_base": -1,
     "_native": 0,
     "_own": 0,
     "_settings": 1,
@@ -30,7 +31,7 @@ LAYERS = {
     "_downlink": 6,
     "_simulator": 7,
     "_solving": 7,
-    "_problem": 8,
+    "_scenario": 8,
     "_study": 9,
     "_write": 9,
     "_plots": 10,
@@ -80,7 +81,7 @@ def test_imports_run_one_way_and_in_the_form_that_fingerprints_follow():
                 assert node.level == 0, path
                 assert node.module != "cellfree", path
                 if node.module.startswith("cellfree."):
-                    assert LAYERS.get(node.module.split(".")[1], 0) <= layer, path
+                    assert LAYERS.get(node.module.split(".")[1], -1) <= layer, path
 
 
 def modules_loaded_by(code):

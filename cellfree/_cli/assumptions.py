@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cellfree._decibels import to_db
-from cellfree._problem.scenario import Scenario
+from cellfree._base.arrays import to_db
+from cellfree._scenario.scenario import Scenario
 from cellfree._schemes.table import SCHEMES
 from cellfree._settings.declared import DEFAULT, names
 from cellfree._settings.setting import Group, Settings
@@ -39,7 +39,7 @@ def _radio(network: Network) -> list[str]:
 
 def _pilot_origin(scenario: Scenario) -> str:
     settings = scenario.settings
-    if stored := scenario.problem.companions.get("pilots"):
+    if stored := scenario.solver.companions.get("pilots"):
         origin = settings["pilots_variable"] or scenario.files["pilots"]
         return f"from {origin} ({stored.note})"
     return pilot_rule_in_words(settings)

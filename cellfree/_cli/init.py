@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from cellfree._atomic import atomic
+from cellfree._base.atomic import atomic
 
 PACKAGE = Path(__file__).parents[1]
 CONTENT = ("Snakefile", "config.yaml", "examples", "workflow")

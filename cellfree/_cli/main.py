@@ -4,10 +4,10 @@ import os
 import sys
 from collections.abc import Sequence
 
+from cellfree._base.errors import is_from_own_code, own_traceback
+from cellfree._base.lazy import load
 from cellfree._cli.arguments import build_parser
 from cellfree._cli.flags import with_negative_values
-from cellfree._lazy import load
-from cellfree._own.tracebacks import is_from_own_code, own_traceback
 
 
 def main(argv: Sequence[str] | None = None) -> int:

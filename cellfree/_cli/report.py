@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cellfree._decibels import to_db
+from cellfree._base.arrays import to_db
 from cellfree._write.solutions import Solved
 
 SPREAD = {"lowest": 0, "5%": 0.05, "median": 0.5, "95%": 0.95, "highest": 1}

@@ -10,17 +10,17 @@ from pathlib import Path
 
 import numpy as np
 
+from cellfree._base.errors import blaming
+from cellfree._base.progress import with_progress
 from cellfree._cli import report
 from cellfree._cli.assumptions import assumptions, method_in_words
 from cellfree._cli.flags import given_settings
 from cellfree._costs.model import Cost
 from cellfree._costs.verdict import check_fits, if_long
-from cellfree._errors import blaming
-from cellfree._problem.own_code import check_options, own_functions
-from cellfree._problem.problem import Drop, Outcome
-from cellfree._problem.records import Record
-from cellfree._problem.scenario import Scenario, ignored_by_solves
-from cellfree._progress import with_progress
+from cellfree._scenario.own_code import check_options, own_functions
+from cellfree._scenario.records import Record
+from cellfree._scenario.scenario import Scenario, ignored_by_solves
+from cellfree._scenario.solver import Drop, Outcome
 from cellfree._settings.declared import DEFAULT, SETTINGS
 from cellfree._solving.sinr import sinr
 from cellfree._solving.solution import InfeasibleError
@@ -65,7 +65,7 @@ def _solve_and_save(arguments: Namespace) -> Solved:
         _tell(f"warning: {message}")
 
     first = next(_drops(scenario, 1))
-    network = scenario.problem.network(first)
+    network = scenario.solver.network(first)
     variables = _solve_all(scenario, count, method, keeps_weights=bool(arguments.output))
     about = report.bound_in_words(variables) | assumptions(scenario, network, count)
     solved = Solved(
@@ -91,9 +91,9 @@ def _check(scenario: Scenario, count: int, method: str, keeps_weights: bool) -> 
     """Fail before the work, and return the warnings."""
     settings, size = scenario.settings, scenario.size
     scenario.check_realizations(count)
-    scenario.problem.recipe(method)
+    scenario.solver.recipe(method)
     check_options(own_functions(settings, [method]), settings["options"] or ())
-    cost = scenario.problem.cost(size, method)
+    cost = scenario.solver.cost(size, method)
     kept = count * size.users * (150 + 16 * size.aps * keeps_weights) + 2000 * count
     check_fits(cost.then(Cost(0, kept, f"holding the results of {count:,} realizations")))
     return [*scenario.warnings, *if_long(cost, count)]
@@ -107,7 +107,7 @@ def _solve_all(
         warnings.simplefilter("always", UserWarning)
         for drop in with_progress(_drops(scenario, count), count, _tell):
             with blaming(f"realization {drop.realization}") if has_several else nullcontext():
-                outcome = scenario.problem.solve(drop, method)
+                outcome = scenario.solver.solve(drop, method)
             if count == 1 and (factor := outcome.record["target_factor"]) != 1:
                 raise InfeasibleError(factor, outcome.solution)
             records.append(_record(outcome, scenario.settings["weights"]))
@@ -122,7 +122,7 @@ def _solve_all(
 
 
 def _drops(scenario: Scenario, count: int) -> Iterator[Drop]:
-    return scenario.problem.drops(range(count), scenario.source.gains(range(count)))
+    return scenario.solver.drops(range(count), scenario.source.gains(range(count)))
 
 
 def _record(outcome: Outcome, weights: str) -> Record:

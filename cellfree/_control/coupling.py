@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 
 
 class Coupling(NamedTuple):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._own.function import Own
 from cellfree._schemes.moments import BoundKind
 from cellfree._settings.setting import Settings

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._arrays import Floats
-from cellfree._checks import numeric_array
+from cellfree._base.arrays import Floats
+from cellfree._base.checks import numeric_array
 from cellfree._system_model.network import Network
 
 

@@ -2,10 +2,10 @@
 
 import warnings
 
+from cellfree._base.errors import CostWarning
+from cellfree._base.limits import memory_bytes
+from cellfree._base.progress import duration
 from cellfree._costs.model import Cost
-from cellfree._machine import memory_bytes
-from cellfree._progress import duration
-from cellfree._warnings import CostWarning
 
 LONG_S = 60
 # Any machine has this much, so there is no need to ask.

@@ -5,8 +5,8 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, cast
 
+from cellfree._base.errors import running_own_code
 from cellfree._own.reference import Reference
-from cellfree._own.tracebacks import running_own_code
 
 Own = str | Callable[..., Any]
 

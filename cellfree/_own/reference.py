@@ -8,8 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cellfree._checks import suggestion
-from cellfree._own.tracebacks import running_own_code
+from cellfree._base.checks import suggestion
+from cellfree._base.errors import running_own_code
 
 FORM = re.compile(r"(?P<home>.+\.py|[^\W\d]\w*(\.\w+)*):(?P<name>[^\W\d][\w.]*)")
 _loaded: dict[tuple[Path, bytes], types.ModuleType] = {}

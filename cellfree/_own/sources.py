@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from cellfree._checks import suggestion
+from cellfree._base.checks import suggestion
 from cellfree._own.reference import Reference
 
 

@@ -10,7 +10,7 @@ import matplotlib as mpl
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from cellfree._atomic import PathLike, atomic
+from cellfree._base.atomic import PathLike, atomic
 from cellfree._settings.setting import Settings
 
 LAYOUT_DPI = 200

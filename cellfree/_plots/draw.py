@@ -6,13 +6,13 @@ from typing import Any
 import xarray as xr
 from matplotlib.figure import Figure
 
-from cellfree._lazy import load
+from cellfree._base.lazy import load
 from cellfree._plots.canvas import canvas
 from cellfree._plots.fitting import fit
 from cellfree._plots.kinds import KINDS, choose_metric, choose_x
 from cellfree._plots.view import View
-from cellfree._results import without_stored
 from cellfree._settings.setting import Settings
+from cellfree._study.results import without_stored
 
 
 def draw(results: xr.Dataset, options: Settings, colors: Any) -> Figure:

@@ -12,8 +12,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from cellfree._arrays import Booleans, Floats
-from cellfree._decibels import to_db
+from cellfree._base.arrays import Booleans, Floats, to_db
 from cellfree._plots.fitting import grow
 from cellfree._plots.legend import add_legend
 from cellfree._plots.view import View

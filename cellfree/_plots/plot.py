@@ -5,7 +5,7 @@ import json
 import os
 from typing import TYPE_CHECKING, Any
 
-from cellfree._checks import suggestion
+from cellfree._base.checks import suggestion
 from cellfree._plots.colors import colors_of
 from cellfree._settings.declared import DEFAULT, checked, names, pick
 from cellfree._settings.setting import Group

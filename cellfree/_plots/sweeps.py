@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._plots.legend import add_legend
 from cellfree._plots.view import View, legend_of
 from cellfree._study.naming import axis_title, followers, number_text, prefixed, tick_text

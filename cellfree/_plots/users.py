@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from cellfree._decibels import to_db
+from cellfree._base.arrays import to_db
 from cellfree._plots.canvas import canvas, save
 from cellfree._plots.colors import colors_of
 from cellfree._plots.fitting import fit

@@ -11,10 +11,10 @@ from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 
 from cellfree._plots.colors import MARKERS
-from cellfree._results import SE_UNIT
 from cellfree._settings.setting import Settings
 from cellfree._study.metrics import METRICS, Metric, mbps_per_se
 from cellfree._study.naming import scenario_names
+from cellfree._study.results import SE_UNIT
 
 DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)))
 # One method in more scenarios than this also takes shades of its colour.

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cellfree._arrays import Booleans, Indices
-from cellfree._limits import MAX_FILE_VALUES, MAX_REALIZATIONS
+from cellfree._base.arrays import Booleans, Indices
+from cellfree._base.limits import MAX_FILE_VALUES, MAX_REALIZATIONS
 from cellfree._read.axes import (
     ALL_ROLES,
     LINK_ROLES,

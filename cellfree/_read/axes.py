@@ -1,6 +1,6 @@
 """Which axes of a stored array count realizations, APs and users."""
 
-from cellfree._checks import spelling, suggestion
+from cellfree._base.checks import spelling, suggestion
 from cellfree._read.stored import Stored
 
 ROLES = ("realization", "ap", "user")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from cellfree._lazy import load
+from cellfree._base.lazy import load
 from cellfree._read.stored import Request, Stored
 
 LFS_POINTER = b"version https://git-lfs"

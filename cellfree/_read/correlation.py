@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from cellfree._arrays import Complexes, Floats
-from cellfree._decibels import to_db
+from cellfree._base.arrays import Complexes, Floats, to_db
 from cellfree._read.arranged import Piece
 from cellfree._read.per_link import PerLinkFile
 

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from cellfree._arrays import Floats, Indices
-from cellfree._atomic import PathLike
-from cellfree._checks import positive_number
+from cellfree._base.arrays import Floats, Indices
+from cellfree._base.atomic import PathLike
+from cellfree._base.checks import positive_number
+from cellfree._base.errors import InputWarning
 from cellfree._read.lazy_gains import GainFile
 from cellfree._read.plausibility import doubts_of_file
 from cellfree._read.stored import Labels
@@ -16,7 +17,6 @@ from cellfree._settings.declared import DEFAULT, checked
 from cellfree._system_model.network import budget_of_settings
 from cellfree._system_model.noise import NOISE_POWER_W
 from cellfree._system_model.plausibility import Strength, do_not_repeat
-from cellfree._warnings import InputWarning
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cellfree._arrays import Indices
+from cellfree._base.arrays import Indices
 from cellfree._read.stored import Labels
 
 MOST_SHOWN = 3

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from cellfree._arrays import Floats, Indices
-from cellfree._limits import MAX_USERS, check_network_size
+from cellfree._base.arrays import Floats, Indices
+from cellfree._base.limits import MAX_USERS, check_network_size
 from cellfree._read.arranged import Arranged, Piece
 from cellfree._read.axes import as_text, choose_axes, is_cell_array, names_matrices
 from cellfree._read.choice import naming, read_stored

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cellfree._limits import MAX_APS
+from cellfree._base.limits import MAX_APS
 from cellfree._read.arranged import Arranged
 from cellfree._read.axes import choose_axes, is_matlab
 from cellfree._read.choice import naming, read_stored

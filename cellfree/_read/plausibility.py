@@ -1,6 +1,6 @@
 """Doubts about the gains of a file, with remedies in terms of its unit."""
 
-from cellfree._decibels import to_db
+from cellfree._base.arrays import to_db
 from cellfree._read.frame import Frame
 from cellfree._read.units import OVER_NOISE_ADVICE, UNITS, as_stored
 from cellfree._system_model.plausibility import FOR_ARRAYS, Advice, Budget, Strength, doubts

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._read.axes import is_cell_array, is_matlab
 from cellfree._read.choice import naming, read_stored
 from cellfree._read.stored import Labels, Request, Stored

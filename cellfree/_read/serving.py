@@ -1,6 +1,6 @@
 """Stored masks of which APs decode whom."""
 
-from cellfree._arrays import Booleans
+from cellfree._base.arrays import Booleans
 from cellfree._read.arranged import Piece
 from cellfree._read.per_link import PerLinkFile
 

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cellfree._arrays import Booleans, Floats
-from cellfree._decibels import from_db, to_db
+from cellfree._base.arrays import Booleans, Floats, from_db, to_db
 
 
 class Unit(NamedTuple):

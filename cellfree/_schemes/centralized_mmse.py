@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cellfree._arrays import Complexes, Floats
+from cellfree._base.arrays import Complexes, Floats
 from cellfree._schemes.sampled import SampledCentral
 from cellfree._system_model.network import Network
 

@@ -6,7 +6,7 @@ every AP, so it changes nothing; without it a silent user has a combiner too.
 
 import numpy as np
 
-from cellfree._arrays import Complexes, Floats
+from cellfree._base.arrays import Complexes, Floats
 from cellfree._schemes import mmse_integral
 from cellfree._schemes.moments import LocalCombiner, Partners
 from cellfree._schemes.sampled import SampledLocal

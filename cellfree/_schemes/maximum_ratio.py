@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cellfree._arrays import Complexes, Floats
+from cellfree._base.arrays import Complexes, Floats
 from cellfree._schemes.moments import LocalCombiner, Partners
 from cellfree._system_model.estimation import Estimator, pilot_energy, trace_products
 from cellfree._system_model.network import Network

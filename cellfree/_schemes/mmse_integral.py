@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._native.choice import kernel
 
 # The integrand is cut where it has fallen by this many nepers.

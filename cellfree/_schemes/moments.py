@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cellfree._arrays import Floats, Indices
+from cellfree._base.arrays import Floats, Indices
 from cellfree._system_model.network import Network
 from cellfree._system_model.pilots import pilot_overlap
 

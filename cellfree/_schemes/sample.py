@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from cellfree._arrays import Complexes, Floats
+from cellfree._base.arrays import Complexes, Floats
 from cellfree._system_model.estimation import Estimator
 from cellfree._system_model.network import Network
 from cellfree._system_model.pilots import pilot_numbers

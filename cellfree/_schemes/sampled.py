@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from cellfree._arrays import Complexes, Floats
+from cellfree._base.arrays import Complexes, Floats
 from cellfree._schemes.moments import BoundKind, CentralMoments, LocalCombiner, Partners
 from cellfree._schemes.sample import Sample, Spread, Whitened
 from cellfree._system_model.estimation import trace_products

@@ -4,9 +4,10 @@ Their order is that of a grid's axes, so that the order of keys in a config is f
 datasets number their scenarios by it: insert anywhere, but never reorder.
 """
 
+from collections.abc import Collection
 from typing import Any
 
-from cellfree._limits import MAX_APS, MAX_REALIZATIONS, MAX_USERS, MIN_BLOCKS
+from cellfree._base.limits import MAX_APS, MAX_REALIZATIONS, MAX_USERS, MIN_BLOCKS
 from cellfree._settings.setting import Group, Setting, Settings
 from cellfree._settings.values import (
     Anything,
@@ -284,3 +285,23 @@ def changed(settings: Settings) -> dict[str, Any]:
 def checked(**arguments: Any) -> dict[str, Any]:
     """Python arguments that are named as their settings are, in the same order."""
     return {name: SETTINGS[name].check(value) for name, value in arguments.items()}
+
+
+def watts_of(given: Settings, names: Collection[str]) -> dict[str, Any]:
+    """The twins in W of those of `names` that were given in dBm."""
+    converted = {}
+    for watts, name in DBM_TWIN.items():
+        if name in names and (dbm := given.get(name)) is not None:
+            if given.get(watts) is not None:
+                raise ValueError(f"give {watts} or {name}, not both")
+            converted[watts] = [*map(_watts, dbm)] if isinstance(dbm, list) else _watts(dbm)
+    return converted
+
+
+def _watts(dbm: float) -> float:
+    return 10 ** (dbm / 10) / 1000
+
+
+def ignored_by(model: str, unread: Settings) -> list[str]:
+    """A default is nobody's choice, so only the settings that were changed get a warning."""
+    return [f"{name} has no effect with {model}" for name in changed(unread)]

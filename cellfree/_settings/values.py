@@ -12,7 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from cellfree._checks import (
+from cellfree._base.checks import (
     boolean,
     choice,
     finite_number,
@@ -22,7 +22,7 @@ from cellfree._checks import (
     suggestion,
     whole_number,
 )
-from cellfree._lazy import load
+from cellfree._base.lazy import load
 from cellfree._own.function import is_own
 from cellfree._own.reference import Reference
 

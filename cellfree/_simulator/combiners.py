@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellfree._arrays import Booleans, Complexes, Floats
+from cellfree._base.arrays import Booleans, Complexes, Floats
 
 
 class Knowledge(NamedTuple):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cellfree._arrays import Complexes, Floats
+from cellfree._base.arrays import Complexes, Floats
 from cellfree._simulator.combiners import COMBINERS, Knowledge
 from cellfree._system_model.estimation import pilot_energy
 from cellfree._system_model.network import Network, is_correlated

@@ -6,12 +6,12 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._arrays import Floats
-from cellfree._checks import one_per_user, positive_number, whole_number
+from cellfree._base.arrays import Floats
+from cellfree._base.checks import one_per_user, positive_number, whole_number
+from cellfree._base.limits import MIN_BLOCKS
 from cellfree._costs.model import of_simulation
 from cellfree._costs.sizes import size_of
 from cellfree._costs.verdict import announce
-from cellfree._limits import MIN_BLOCKS
 from cellfree._simulator.link import Link
 from cellfree._system_model.network import Network, checked_network
 from cellfree._system_model.streams import Purpose, stream

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cellfree._arrays import Booleans, Floats
+from cellfree._base.arrays import Booleans, Floats
 from cellfree._control.found import Found, Task, out_of_rounds
 from cellfree._native.choice import kernel
 from cellfree._system_model.network import Network, data_share

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._checks import whole_number
+from cellfree._base.checks import whole_number
+from cellfree._base.errors import blaming
 from cellfree._control.found import Found
-from cellfree._errors import blaming
 from cellfree._own.function import Own
 from cellfree._solving import core, steps
 from cellfree._solving.solution import ConvergenceWarning, Solutions

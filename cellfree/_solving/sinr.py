@@ -2,8 +2,8 @@
 
 from numpy.typing import ArrayLike
 
-from cellfree._arrays import Floats
-from cellfree._checks import one_per_user
+from cellfree._base.arrays import Floats
+from cellfree._base.checks import one_per_user
 from cellfree._system_model.network import Network, checked_network
 from cellfree._uplink.receivers.choice import make_receiver
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from cellfree._arrays import Booleans, Floats
+from cellfree._base.arrays import Booleans, Floats
 from cellfree._schemes.moments import BoundKind
 
 

@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from cellfree._checks import spelling
+from cellfree._base.checks import spelling
 from cellfree._control.found import Task
 from cellfree._costs.model import of_solve
 from cellfree._costs.sizes import size_of

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cellfree._checks import numeric_array, suggestion
+from cellfree._base.checks import numeric_array, suggestion
 from cellfree._control.found import Task
 from cellfree._own.function import Own, check_options_are_taken
 from cellfree._settings.declared import DEFAULT, SETTINGS, checked, names, pick

@@ -1,11 +1,12 @@
 """The three steps of every solve: `find` a point, `certify` it, and present it as a `Solution`."""
 
 import functools
+import math
 import warnings
 
 import numpy as np
 
-from cellfree._checks import one_per_user
+from cellfree._base.checks import one_per_user
 from cellfree._control.found import Found, Task
 from cellfree._own.function import OwnFunction, is_own
 from cellfree._settings.declared import DEFAULT
@@ -22,7 +23,7 @@ def find(network: Network, task: Task) -> Found:
     """The method's own work, which is what a study times."""
     if core.suits(network, task):
         found = core.find(network, task)
-        if not np.isnan(found.bound):
+        if not math.isnan(found.bound):
             return found
     task = task._replace(settings={**task.settings, **_goals(task, network.users)})
     return uplink.find(network, task, functools.partial(find, network, _max_min_task(task)))

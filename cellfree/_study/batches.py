@@ -16,10 +16,10 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from cellfree._arrays import Floats
-from cellfree._atomic import PathLike, atomic
+from cellfree._base.arrays import Floats
+from cellfree._base.atomic import PathLike, atomic
 from cellfree._native.choice import backend_in_words
-from cellfree._results import STORED
+from cellfree._study.results import STORED
 from cellfree._version import __version__
 
 LIBRARIES = ("numpy", "scipy", "cvxpy", "clarabel")

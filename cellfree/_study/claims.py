@@ -9,7 +9,7 @@ import numpy as np
 import scipy.stats
 import xarray as xr
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._study.metrics import CONFIDENCE, Estimate
 
 Datasets = Mapping[str, xr.Dataset]

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 
 import yaml
 
+from cellfree._base.text import decode
 from cellfree._study.config import ConfigError
-from cellfree._text import decode
 
 
 class _Loader(yaml.SafeLoader):

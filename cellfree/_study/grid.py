@@ -5,12 +5,12 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from cellfree._limits import MAX_SCENARIOS
-from cellfree._problem.scenario import PER_USER, SCENARIO_SETTINGS
-from cellfree._results import DIMENSIONS, STORED, VARIABLES
+from cellfree._base.limits import MAX_SCENARIOS
+from cellfree._scenario.scenario import PER_USER, SCENARIO_SETTINGS
 from cellfree._settings.declared import SETTINGS
 from cellfree._settings.setting import Settings
 from cellfree._study.config import ConfigError, Variant, parsed_section
+from cellfree._study.results import DIMENSIONS, STORED, VARIABLES
 
 _AXIS_ORDER = {name: position for position, name in enumerate(SCENARIO_SETTINGS)}
 

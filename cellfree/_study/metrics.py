@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellfree._arrays import Floats
-from cellfree._results import SE_UNIT
+from cellfree._base.arrays import Floats
 from cellfree._settings.setting import Settings
+from cellfree._study.results import SE_UNIT
 
 # Variables by name, each with a first axis of realizations. Users beyond a scenario's are NaN.
 Values = Mapping[Any, Any]

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._arrays import Booleans, Floats
-from cellfree._checks import whole_number
-from cellfree._errors import blaming
+from cellfree._base.arrays import Booleans, Floats
+from cellfree._base.checks import whole_number
+from cellfree._base.errors import blaming
 from cellfree._own.function import Own, OwnFunction
 from cellfree._system_model.gains import checked_gain, checked_serving
 from cellfree._system_model.pilots import Pilots, pilot_groups

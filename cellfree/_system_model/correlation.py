@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._arrays import Booleans, Complexes, Floats
-from cellfree._checks import numeric_array
+from cellfree._base.arrays import Booleans, Complexes, Floats
+from cellfree._base.checks import numeric_array
 
 # Loose enough for matrices that were saved in single precision.
 TOLERANCE = 1e-5

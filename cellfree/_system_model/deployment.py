@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from cellfree._arrays import Floats
-from cellfree._checks import whole_number
-from cellfree._limits import MAX_CORRELATED_APS, check_network_size
+from cellfree._base.arrays import Floats
+from cellfree._base.checks import whole_number
+from cellfree._base.limits import MAX_CORRELATED_APS, check_network_size
 from cellfree._own.function import Own
-from cellfree._settings.declared import DEFAULT, checked
-from cellfree._settings.ignored import ignored_by
+from cellfree._settings.declared import DEFAULT, checked, ignored_by
 from cellfree._settings.setting import Settings
 from cellfree._system_model.propagation import Model, Radio, model_of
 from cellfree._system_model.sites import Sites, is_too_small

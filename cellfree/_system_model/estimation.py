@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellfree._arrays import Complexes, Floats
+from cellfree._base.arrays import Complexes, Floats
 from cellfree._system_model.network import Network, is_correlated
 from cellfree._system_model.pilots import pilot_overlap
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._arrays import Booleans, Floats
-from cellfree._checks import numeric_array, real_array
+from cellfree._base.arrays import Booleans, Floats
+from cellfree._base.checks import numeric_array, real_array
 
 # The optimal weight of a link can grow as 1 / gain, and its square must stay finite.
 BLOCKED_BELOW = 1e-100

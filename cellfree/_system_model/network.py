@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._arrays import Booleans, Complexes, Floats
-from cellfree._checks import one_per_user, positive_number
-from cellfree._decibels import to_db
+from cellfree._base.arrays import Booleans, Complexes, Floats, to_db
+from cellfree._base.checks import one_per_user, positive_number
 from cellfree._settings.declared import DEFAULT, checked
 from cellfree._settings.setting import Settings
 from cellfree._system_model.correlation import checked_correlation

@@ -1,7 +1,6 @@
 """Thermal noise at an AP's receiver."""
 
-from cellfree._settings.declared import DEFAULT, checked, pick
-from cellfree._settings.ignored import ignored_by
+from cellfree._settings.declared import DEFAULT, checked, ignored_by, pick
 from cellfree._settings.setting import Settings
 
 # Rounded as in the paper, so that results match its authors' to the last digit.

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cellfree._arrays import Complexes, Floats, Indices
-from cellfree._checks import numeric_array, whole_number
-from cellfree._errors import blaming
+from cellfree._base.arrays import Complexes, Floats, Indices
+from cellfree._base.checks import numeric_array, whole_number
+from cellfree._base.errors import blaming
 from cellfree._own.function import Own, OwnFunction
 from cellfree._settings.declared import DEFAULT, checked
 from cellfree._system_model.gains import checked_gain

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cellfree._arrays import Floats
-from cellfree._decibels import to_db
-from cellfree._warnings import InputWarning
+from cellfree._base.arrays import Floats, to_db
+from cellfree._base.errors import InputWarning
 
 # Free space alone loses 31 dB over one metre at 900 MHz.
 STRONGEST_LINK = 1e-2

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellfree._arrays import Floats
-from cellfree._checks import real_array
-from cellfree._errors import blaming
+from cellfree._base.arrays import Floats
+from cellfree._base.checks import real_array
+from cellfree._base.errors import blaming
 from cellfree._own.function import Own, OwnFunction
 from cellfree._system_model.sites import Sites
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from cellfree._checks import suggestion
+from cellfree._base.checks import suggestion
+from cellfree._base.errors import InputWarning
 from cellfree._own.function import check_options_are_taken, is_own
 from cellfree._settings.declared import names
 from cellfree._settings.setting import Group
@@ -16,7 +17,6 @@ from cellfree._system_model.network import Network, budget_of
 from cellfree._system_model.plausibility import FOR_MODELS, warn_about_gains
 from cellfree._system_model.rules import network_by_rules
 from cellfree._system_model.sites import LEAST_SPAN_M, checked_points
-from cellfree._warnings import InputWarning
 
 _ARGUMENTS = {field.name for field in dataclasses.fields(Network)} - {
     "gain",

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from cellfree._arrays import Floats
-from cellfree._settings.declared import DEFAULT, checked, pick
-from cellfree._settings.ignored import ignored_by
+from cellfree._base.arrays import Floats
+from cellfree._settings.declared import DEFAULT, checked, ignored_by, pick
 from cellfree._settings.setting import Settings
 from cellfree._system_model import clusters
 from cellfree._system_model.correlation import local_scattering

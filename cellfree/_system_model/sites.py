@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._arrays import Floats
-from cellfree._checks import numeric_array
+from cellfree._base.arrays import Floats
+from cellfree._base.checks import numeric_array
 
 # No network is this small, but one in km or degrees is.
 LEAST_SPAN_M = 3

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from cellfree._checks import whole_number
+from cellfree._base.checks import whole_number
 
 
 class Purpose(IntEnum):

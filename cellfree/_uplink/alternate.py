@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cellfree._arrays import Floats, smallest
+from cellfree._base.arrays import Floats, smallest
 from cellfree._control.found import out_of_rounds
 from cellfree._uplink.methods.step import PowerControl, Progress, StepFailedError
 from cellfree._uplink.receivers.interface import Receiver

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._control.found import Found, Task
 from cellfree._own.function import OwnFunction
 from cellfree._settings.declared import DEFAULT

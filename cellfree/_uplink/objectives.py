@@ -6,7 +6,7 @@ for everybody never lowers a user's interference, and raises it less than in pro
 
 import numpy as np
 
-from cellfree._arrays import Floats, largest, smallest
+from cellfree._base.arrays import Floats, largest, smallest
 
 # Keeps a bound a bound in floating point.
 ROUNDING_MARGIN = 1 + 1e-12

@@ -12,8 +12,8 @@ import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
-from cellfree._results import FORMAT_VERSION, STORED, STORED_PREFIX, VARIABLES
 from cellfree._settings.declared import SETTINGS
+from cellfree._study.results import FORMAT_VERSION, STORED, STORED_PREFIX, VARIABLES
 
 CHUNK_VALUES = 2**17
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cellfree._atomic import atomic
-from cellfree._decibels import to_db
+from cellfree._base.arrays import to_db
+from cellfree._base.atomic import atomic
 from cellfree._native.choice import backend_in_words
 from cellfree._read.stored import Labels
-from cellfree._results import FORMAT_VERSION, SE_UNIT, STORED, VARIABLES, Variable
+from cellfree._study.results import FORMAT_VERSION, SE_UNIT, STORED, VARIABLES, Variable
 from cellfree._version import __version__
 from cellfree._write.tables import write_csv
 
@@ -60,7 +60,7 @@ def _write_csv(path: Path, solved: Solved) -> None:
 def _write_netcdf(path: Path, solved: Solved) -> None:
     import xarray as xr
 
-    from cellfree._netcdf import open_netcdf
+    from cellfree._base.netcdf import open_netcdf
 
     dataset = xr.Dataset(
         attrs=solved.about

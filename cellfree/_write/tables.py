@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from cellfree._atomic import PathLike, write_text
+from cellfree._base.atomic import PathLike, write_text
 
 # A spreadsheet runs a formula, and turns 007, 1e5 or 1-2 into a number or a date.
 FRAGILE_TEXT = re.compile(r"[-=+@\t\r].*|(?!(0|[1-9]\d{0,10})$)\d[-\d.,:/%eE]*", re.S)

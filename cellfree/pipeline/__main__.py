@@ -14,8 +14,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from cellfree._atomic import write_text
-from cellfree._own.tracebacks import is_from_own_code, own_traceback
+from cellfree._base.atomic import write_text
+from cellfree._base.errors import is_from_own_code, own_traceback
 from cellfree.pipeline._imports import ImportWatch
 from cellfree.pipeline._places import CACHE, TICKETS
 

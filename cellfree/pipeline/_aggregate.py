@@ -10,10 +10,10 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from cellfree._atomic import atomic
-from cellfree._netcdf import open_netcdf
-from cellfree._results import STORED
+from cellfree._base.atomic import atomic
+from cellfree._base.netcdf import open_netcdf
 from cellfree._study.batches import LIBRARIES, read_pieces, read_versions
+from cellfree._study.results import STORED
 from cellfree._version import __version__
 from cellfree._write.dataset import DatasetWriter
 from cellfree._write.summary import READS, summary_of

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from cellfree._arrays import Floats
-from cellfree._problem.memo import Memo
-from cellfree._problem.source import Source
-from cellfree._problem.sources import Sources
+from cellfree._base.arrays import Floats
+from cellfree._scenario.gain_source import Source
+from cellfree._scenario.memo import Memo
+from cellfree._scenario.open_gains import Sources
 from cellfree._study.batches import write_gains
 from cellfree.pipeline._task import Task, progressing, working_on
 

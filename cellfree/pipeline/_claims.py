@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from cellfree._atomic import write_text
-from cellfree._results import open_without_stored
+from cellfree._base.atomic import write_text
 from cellfree._study.claims import CLAIMS, FOLLOW_UPS, MIN_REALIZATIONS, Claim, Datasets
 from cellfree._study.metrics import Estimate
+from cellfree._study.results import open_without_stored
 from cellfree.pipeline._task import Task, result_path
 
 _METHOD = f"""\

@@ -10,12 +10,11 @@ from typing import NamedTuple
 from cellfree._own.reference import Reference
 from cellfree._own.sources import asked_for
 from cellfree._plots.kinds import KINDS, choose_metric, choose_x
-from cellfree._problem.layout import position_files
-from cellfree._problem.own_code import check_options, own_functions
-from cellfree._problem.scenario import SCENARIO_SETTINGS, Scenario, ignored_by_solves
-from cellfree._problem.sources import Sources, overridden
-from cellfree._settings.declared import pick
-from cellfree._settings.ignored import ignored_by
+from cellfree._scenario.open_gains import Sources, overridden
+from cellfree._scenario.own_code import check_options, own_functions
+from cellfree._scenario.positions import position_files
+from cellfree._scenario.scenario import SCENARIO_SETTINGS, Scenario, ignored_by_solves
+from cellfree._settings.declared import ignored_by, pick
 from cellfree._settings.setting import Settings
 from cellfree._study import grid
 from cellfree._study.config import Config, ConfigError

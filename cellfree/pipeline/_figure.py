@@ -2,7 +2,7 @@
 
 from cellfree._plots.canvas import save
 from cellfree._plots.draw import draw
-from cellfree._results import open_results
+from cellfree._study.results import open_results
 from cellfree.pipeline._task import Task, result_path
 
 

@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from cellfree._atomic import write_text
+from cellfree._base.atomic import write_text
 from cellfree._study import fingerprint
 
 _STANDARD = Path(os.__file__).parent

@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Iterator
 
 from cellfree._native.choice import backend_in_words
-from cellfree._problem.problem import Problem
-from cellfree._problem.records import Record, stored_record
+from cellfree._scenario.records import Record, stored_record
+from cellfree._scenario.solver import Solver
 from cellfree._study.batches import read_gains, write_solutions
 from cellfree.pipeline._channels import source_of
 from cellfree.pipeline._task import Task, place_of, progressing, result_path, working_on
@@ -21,14 +21,14 @@ def run(task: Task, outputs: tuple[str, ...]) -> None:
 
 
 def _records(task: Task) -> Iterator[Record]:
-    problem, method = Problem(task["settings"], source_of(task)), task["method"]
+    solver, method = Solver(task["settings"], source_of(task)), task["method"]
     batch = range(task["start"], task["stop"])
     gains = read_gains(result_path(task, f"{task['channels']}/{batch.start}-{batch.stop}.npy"))
-    for drop in problem.drops(batch, gains):
+    for drop in solver.drops(batch, gains):
         with working_on(task, drop.realization), warnings.catch_warnings(record=True) as caught:
             if drop.realization == batch.start:
-                problem.warm_up(drop, method)
-            network, solution, seconds, record = problem.solve(drop, method)
+                solver.warm_up(drop, method)
+            network, solution, seconds, record = solver.solve(drop, method)
         for warning in caught:
             log.warning("%s: %s", place_of(task, drop.realization), warning.message)
         record |= {"seconds": seconds, "history": solution.history}

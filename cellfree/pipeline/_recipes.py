@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 from cellfree._costs.model import Cost, of_draw
 from cellfree._own.reference import Reference
 from cellfree._own.sources import source_files
-from cellfree._problem.memo import Memo
-from cellfree._problem.own_code import own_functions
-from cellfree._problem.scenario import Scenario
+from cellfree._scenario.memo import Memo
+from cellfree._scenario.own_code import own_functions
+from cellfree._scenario.scenario import Scenario
 from cellfree._settings.declared import SETTINGS, changed
 from cellfree._study import fingerprint
 from cellfree.pipeline import _imports
@@ -49,7 +49,7 @@ class Recipes:
     def solutions(
         self, scenario: Scenario, channels: Recipe, method: str, store: list[str], is_timed: bool
     ) -> Recipe:
-        settings, files = scenario.problem.recipe(method), [*scenario.files.values()]
+        settings, files = scenario.solver.recipe(method), [*scenario.files.values()]
         task = channels.task | stage("optimize", "channels")
         task |= {"method": method, "settings": settings}
         task |= {"channels": batch_folder(self._experiment, channels.folder), "store": store}
@@ -59,7 +59,7 @@ class Recipes:
         plain_name = re.sub(r"[^A-Za-z0-9-]+", "_", method.rpartition(":")[2])[:40]
         prefix = f"{'timed' if is_timed else 'solutions'}/{plain_name}-"
         words = f"{_words(scenario.source_recipe | settings)}, method {method}"
-        cost = scenario.problem.cost(scenario.size, method)
+        cost = scenario.solver.cost(scenario.size, method)
         return self._recipe(prefix, scenario, task, files, cost, words)
 
     def _recipe(

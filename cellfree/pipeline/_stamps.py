@@ -12,7 +12,7 @@ import os
 import time
 from pathlib import Path
 
-from cellfree._atomic import write_text
+from cellfree._base.atomic import write_text
 from cellfree.pipeline._places import CACHE, Places
 
 LONG_AGO_S = 1e9

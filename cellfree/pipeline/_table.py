@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from cellfree._results import open_without_stored
 from cellfree._study.naming import axis_title, followers, scenario_names, value_text
+from cellfree._study.results import open_without_stored
 from cellfree._write.tables import write_csv, write_html, write_latex
 from cellfree.pipeline._task import Task, result_path
 

@@ -7,8 +7,8 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from cellfree._errors import blaming
-from cellfree._progress import with_progress
+from cellfree._base.errors import blaming
+from cellfree._base.progress import with_progress
 
 Task = dict[str, Any]
 Item = TypeVar("Item")

@@ -12,12 +12,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cellfree._atomic import PathLike, write_text
+from cellfree._base.atomic import PathLike, write_text
+from cellfree._base.limits import MAX_JOBS
 from cellfree._costs.verdict import check_fits, if_long
-from cellfree._limits import MAX_JOBS
 from cellfree._plots.colors import colors_of
-from cellfree._problem.memo import Memo
-from cellfree._problem.sources import Sources
+from cellfree._scenario.memo import Memo
+from cellfree._scenario.open_gains import Sources
 from cellfree._settings.declared import names, pick
 from cellfree._settings.setting import Group
 from cellfree._study import fingerprint

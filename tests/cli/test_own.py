@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cellfree
-from cellfree import _progress
+from cellfree._base import progress
 from support.networks import MUNICH
 
 MINE = """\
@@ -90,7 +90,7 @@ def test_targets_from_the_command(command):
 
 
 def test_progress_reaches_a_log(command, monkeypatch):
-    monkeypatch.setattr(_progress.time, "monotonic", itertools.count(step=2).__next__)
+    monkeypatch.setattr(progress.time, "monotonic", itertools.count(step=2).__next__)
     assert (
         "3 of 9 realizations done, about 12 s left"
         in command("--aps 4 --users 2 --realizations 9").told

@@ -1,6 +1,6 @@
 import pytest
 
-from cellfree._atomic import atomic, write_text
+from cellfree._base.atomic import atomic, write_text
 
 
 def fail_half_way(path):

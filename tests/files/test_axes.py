@@ -12,8 +12,8 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
-from cellfree._problem.scenario import Scenario
 from cellfree._read import arranged, arrays
+from cellfree._scenario.scenario import Scenario
 
 STACK = np.arange(1, 61).reshape(5, 4, 3) * 1e-12
 ROLES = np.array(["realization", "ap", "user"])

@@ -8,9 +8,9 @@ import scipy.io
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
-from cellfree._problem.memo import Memo
-from cellfree._problem.scenario import Scenario
-from cellfree._problem.sources import Sources
+from cellfree._scenario.memo import Memo
+from cellfree._scenario.open_gains import Sources
+from cellfree._scenario.scenario import Scenario
 from support.networks import DATA
 
 INPUTS = DATA / "inputs"

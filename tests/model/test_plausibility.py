@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import cellfree
-from cellfree._problem.memo import Memo
-from cellfree._problem.scenario import Scenario
-from cellfree._problem.sources import Sources
+from cellfree._scenario.memo import Memo
+from cellfree._scenario.open_gains import Sources
+from cellfree._scenario.scenario import Scenario
 from cellfree._system_model.network import budget_of
 from cellfree._system_model.plausibility import warn_about_gains
 from support.networks import CAMPUS_GAIN as GAIN

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import cellfree
-from cellfree._solving import core
+from cellfree._solving import core as in_core
 from support.backends import instruction_sets, using
 from support.networks import ROOT
 from support.studies import Folder
@@ -125,7 +125,7 @@ def test_a_job_s_log_says_why_the_core_did_not_run(core, tmp_path):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_many_solves_can_be_interrupted(threads, monkeypatch):
     gain = np.broadcast_to(cellfree.random_network(100, 20).gain, (20_000, 100, 20))
-    run, solved = core.find, []
+    run, solved = in_core.find, []
 
     def run_and_press_ctrl_c(network, task, stack=None):
         solved.append(len(stack.gain) if stack else 1)
@@ -133,7 +133,7 @@ def test_many_solves_can_be_interrupted(threads, monkeypatch):
             _thread.interrupt_main()
         return run(network, task, stack)
 
-    monkeypatch.setattr(core, "find", run_and_press_ctrl_c)
+    monkeypatch.setattr(in_core, "find", run_and_press_ctrl_c)
     with using("native"), pytest.raises(KeyboardInterrupt):
         cellfree.solve_many(gain, threads=threads)
     assert sum(solved) < len(gain) / 2

@@ -1,4 +1,4 @@
-// Algorithm 2 for max-min fairness: the twin of _solvers/alternate.py.
+// Algorithm 2 for max-min fairness: the twin of _uplink/alternate.py.
 #pragma once
 
 #include <limits>

@@ -1,5 +1,5 @@
 // The self-tuning accelerated projected gradient: the twin of apg.py and smoothing.py in
-// _solvers/power, which give the reasons.
+// _uplink/methods, which give the reasons.
 #pragma once
 
 #include <array>

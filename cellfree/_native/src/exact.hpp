@@ -1,4 +1,4 @@
-// Newton steps on the Perron eigenproblem: the twin of exact.py and balance.py in _solvers/power,
+// Newton steps on the Perron eigenproblem: the twin of exact.py in _uplink/methods,
 // which give the reasons.
 #pragma once
 

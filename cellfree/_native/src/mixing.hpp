@@ -1,8 +1,8 @@
 // What each user's optimal weights are made of, whichever way the links are stored.
 //
-// In the notation of _receivers/optimal_weights.py, user k's row of C mixes the gains of its pilot
-// group into s = sum_j C_kj beta_j. Then y^2 = L q r^2 s^2, and the weights are u = r s / beta_k.
-// All arrays are in the order of the pilots.
+// In the notation of _uplink/receivers/optimal_weights.py, user k's row of C mixes the gains of its
+// pilot group into s = sum_j C_kj beta_j. Then y^2 = L q r^2 s^2, and the weights are u = r s /
+// beta_k. All arrays are in the order of the pilots.
 #pragma once
 
 #include "network.hpp"

@@ -1,4 +1,4 @@
-// The moments of one AP's MMSE combiners: the twin of _receivers/mmse_integral.py, in its symbols.
+// The moments of one AP's MMSE combiners: the twin of _schemes/mmse_integral.py, in its symbols.
 #pragma once
 
 #include <cmath>

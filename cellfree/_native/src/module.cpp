@@ -1,5 +1,5 @@
 // The kernels as Python sees them.
-// Their callers are native_loop.py, native_optimal_weights.py and mmse_integral.py.
+// Their callers are core.py, native_optimal_weights.py and mmse_integral.py.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/optional.h>
@@ -7,6 +7,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <memory>
 #include <stdexcept>
 
 #include "apg.hpp"
@@ -109,6 +110,15 @@ class BoundReceiver {
     bool is_adapted_ = false;
 };
 
+// Each thread keeps its buffers from one call to the next, as fresh memory from the system would
+// cost more than a solve. Those of a very large network are given back.
+template <class Workspace>
+std::shared_ptr<Workspace> workspace_for(Index links) {
+    constexpr Index most_links_kept = Index{1} << 20;
+    thread_local const auto kept = std::make_shared<Workspace>();
+    return links <= most_links_kept ? kept : std::make_shared<Workspace>();
+}
+
 template <class Method>
 std::vector<double> solve(const Input& gain, const Pilots& pilots, const Mask& serving,
                           const Radio& radio, const Input& cap_w,
@@ -124,7 +134,8 @@ std::vector<double> solve(const Input& gain, const Pilots& pilots, const Mask& s
     double* all_weights = weights ? exactly(*weights, count * links) : nullptr;
 
     const nb::gil_scoped_release released;
-    Alternation loop;
+    const auto workspace = workspace_for<Alternation>(links);
+    Alternation& loop = *workspace;
     Method method;
     Values totals;
     for (Index index = 0; index < count; ++index, row += 2 * users + 2) {
@@ -176,7 +187,7 @@ std::vector<std::string> supported_instructions() {
 void define(nb::module_& module) {
     const auto strict = [] { return nb::arg().noconvert(); };
     const auto optional = [] { return nb::arg().noconvert().none(); };
-    nb::set_leak_warnings(false);  // a job skips the last garbage collection, and that is no leak
+    nb::set_leak_warnings(false);  // what still lives when Python exits is no leak
     module.attr("LARGEST_GROUP") = largest_group;
     module.attr("SOURCE_DIGEST") = CELLFREE_SOURCE_DIGEST;
     module.def("supported_instructions", &supported_instructions);

@@ -1,4 +1,4 @@
-// Maximum ratio with optimal weights: the twin of _receivers/optimal_weights.py.
+// Maximum ratio with optimal weights: the twin of _uplink/receivers/optimal_weights.py.
 #pragma once
 
 #include <cmath>

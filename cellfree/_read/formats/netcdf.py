@@ -10,7 +10,7 @@ import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
-from cellfree._netcdf import open_netcdf
+from cellfree._base.netcdf import open_netcdf
 from cellfree._read.arrays import Array, Opener, index_of
 from cellfree._read.formats.hdf5_holes import check_is_written
 from cellfree._read.formats.netcdf_classic import check_is_complete

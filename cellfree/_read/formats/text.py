@@ -8,13 +8,13 @@ import statistics
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from cellfree._limits import MAX_TEXT_BYTES
+from cellfree._base.limits import MAX_TEXT_BYTES
+from cellfree._base.text import LEGACY_ENCODING, decode
 from cellfree._read.stored import Request, Stored
 from cellfree._read.tables.links import list_heading
 from cellfree._read.tables.rows import HEADER_ROWS, NUMBER, RUN_OF_NUMBERS, Row, parse_row
 from cellfree._read.tables.table import read_table
 from cellfree._read.vocabulary import coordinate_of, role_of_labels
-from cellfree._text import LEGACY_ENCODING, decode
 
 # On a tie the first wins: "AP 1<tab>0.5" splits into a label and numbers at either sign.
 DELIMITERS = "\t;|, "

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._read.stored import Request
 from cellfree._read.tables.rows import COMPLEX, NAN, Row
 

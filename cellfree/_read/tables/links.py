@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellfree._arrays import Indices
-from cellfree._limits import MAX_FILE_VALUES, check_network_size
+from cellfree._base.arrays import Indices
+from cellfree._base.limits import MAX_FILE_VALUES, check_network_size
 from cellfree._read.arrays import in_memory
 from cellfree._read.axes import ROLES
 from cellfree._read.stored import Request, Stored

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._read.stored import Request
 
 _DIGITS = r"(\d+([.,]\d*)?|[.,]\d+)([ed][-+]?\d+)?"

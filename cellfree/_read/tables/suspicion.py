@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._read.tables.layout import INDEX_HEADING, Layout
 from cellfree._read.tables.rows import MISSING, Row
 from cellfree._read.vocabulary import UNIT, role_of_name

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cellfree._limits import MAX_APS, MAX_FILE_VALUES, MAX_REALIZATIONS
+from cellfree._base.limits import MAX_APS, MAX_FILE_VALUES, MAX_REALIZATIONS
 from cellfree._read.arrays import in_memory
 from cellfree._read.stored import Request, Stored
 from cellfree._read.tables.columns import Extras, find_extras

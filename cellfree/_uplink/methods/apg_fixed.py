@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cellfree._arrays import Floats, smallest
+from cellfree._base.arrays import Floats, smallest
 from cellfree._control.coupling import Coupling
 from cellfree._uplink.methods.smoothing import Smoothed, next_momentum
 from cellfree._uplink.methods.step import Iterative, Step, StepFailedError

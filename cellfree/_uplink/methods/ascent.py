@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from cellfree._arrays import Floats, largest
+from cellfree._base.arrays import Floats, largest
 from cellfree._settings.setting import Settings
 from cellfree._system_model.network import Network
 from cellfree._uplink.methods.step import PowerControl, Progress, Step

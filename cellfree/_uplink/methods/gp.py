@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from cellfree._arrays import Booleans, Floats
+from cellfree._base.arrays import Booleans, Floats
+from cellfree._control.convex import solve_quietly
 from cellfree._control.coupling import Coupling
-from cellfree._convex import solve_quietly
 from cellfree._settings.declared import DEFAULT
 from cellfree._settings.setting import Settings
 from cellfree._system_model.network import Network

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._control.coupling import Coupling
 from cellfree._settings.setting import Settings
 from cellfree._system_model.network import Network

@@ -1,6 +1,6 @@
 """The least powers that meet every target."""
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._control.coupling import Coupling
 from cellfree._settings.setting import Settings
 from cellfree._system_model.network import Network

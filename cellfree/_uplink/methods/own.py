@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from cellfree._arrays import Floats
-from cellfree._checks import real_array
+from cellfree._base.arrays import Floats
+from cellfree._base.checks import real_array
+from cellfree._base.errors import blaming
 from cellfree._control.weights import checked_weights
-from cellfree._errors import blaming
 from cellfree._own.function import OwnFunction
 from cellfree._settings.declared import DEFAULT
 from cellfree._system_model.network import Network

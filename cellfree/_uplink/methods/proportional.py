@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._uplink.methods.ascent import Ascent
 from cellfree._uplink.methods.surface import Utility
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._uplink.methods.step import PowerControl, Progress, Step
 from cellfree._uplink.receivers.interface import Receiver
 

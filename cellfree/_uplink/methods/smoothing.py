@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cellfree._arrays import Floats, largest
+from cellfree._base.arrays import Floats, largest
 from cellfree._control.coupling import Coupling
 
 

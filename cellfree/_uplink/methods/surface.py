@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellfree._arrays import Floats, largest
+from cellfree._base.arrays import Floats, largest
 from cellfree._control.coupling import Coupling
 from cellfree._uplink.objectives import Objective
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._control.coupling import Coupling
 from cellfree._control.weights import equal_weights
 from cellfree._schemes.sampled import SampledCentral

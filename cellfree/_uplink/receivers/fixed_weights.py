@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._control.coupling import Coupling
 from cellfree._system_model.estimation import estimate_quality
 from cellfree._system_model.network import Network

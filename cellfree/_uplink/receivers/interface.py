@@ -1,6 +1,6 @@
 """What the alternating loop asks of a receiver."""
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._control.coupling import Coupling
 from cellfree._schemes.moments import BoundKind
 

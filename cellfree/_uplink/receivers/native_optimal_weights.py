@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._control.coupling import Coupling
 from cellfree._native.choice import kernel
 from cellfree._system_model.estimation import pilot_energy

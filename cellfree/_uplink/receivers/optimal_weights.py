@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellfree._arrays import Floats, Indices
+from cellfree._base.arrays import Floats, Indices
 from cellfree._control.coupling import Coupling
 from cellfree._control.weights import unit_columns
 from cellfree._system_model.estimation import estimate_quality

@@ -3,13 +3,13 @@
 import json
 from typing import Any
 
-from cellfree._problem.drawn import Drawn
-from cellfree._problem.layout import SIDES, position_files
-from cellfree._problem.memo import Memo
-from cellfree._problem.own_code import options_of, own_functions
-from cellfree._problem.source import Source
-from cellfree._problem.stored import Stored
 from cellfree._read.units import UNITS
+from cellfree._scenario.drawn_gains import Drawn
+from cellfree._scenario.gain_source import Source
+from cellfree._scenario.memo import Memo
+from cellfree._scenario.own_code import options_of, own_functions
+from cellfree._scenario.positions import SIDES, position_files
+from cellfree._scenario.stored_gains import Stored
 from cellfree._settings.declared import DBM_TWIN, names, pick
 from cellfree._settings.setting import Group, Settings
 from cellfree._system_model.noise import noise_of

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from cellfree._arrays import Floats
-from cellfree._problem.layout import position_files
+from cellfree._base.arrays import Floats
 from cellfree._read.frame import Frame
+from cellfree._scenario.positions import position_files
 from cellfree._settings.setting import Settings
 from cellfree._system_model.plausibility import Budget, Strength
 from cellfree._system_model.sites import Sites

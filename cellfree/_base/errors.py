@@ -1,12 +1,34 @@
-"""An exception in the user's code keeps its type, and shows the user's own frames."""
+"""Warnings, and saying where an error happened: in which input, or in the user's own code."""
 
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+
+@contextmanager
+def blaming(place: str) -> Iterator[None]:
+    """Put the place before the message of a ValueError, and in a note on any other exception."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, ValueError) and len(error.args) == 1 and not is_from_own_code(error):
+            error.args = (f"{place}: {error}",)
+        else:
+            error.add_note(f"in {place}")
+        raise
+
+
+class InputWarning(UserWarning):
+    """A file or a setting was read on an assumption, has no effect, or is implausible."""
+
+
+class CostWarning(UserWarning):
+    """The work that is about to start will take minutes or more."""
+
+
 MARK = "_is_from_own_code"
-OUR_FOLDER = str(Path(__file__).parent)
+OUR_FOLDER = str(Path(__file__).parents[1])
 PLUMBING = (OUR_FOLDER, "<frozen ", "contextlib.py", "importlib")
 
 

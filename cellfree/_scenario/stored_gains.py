@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from cellfree._arrays import Floats
-from cellfree._atomic import atomic
-from cellfree._problem.layout import Layout
-from cellfree._problem.memo import Memo
-from cellfree._problem.source import Source
+from cellfree._base.arrays import Floats
+from cellfree._base.atomic import atomic
 from cellfree._read.companions import one_for_all
 from cellfree._read.frame import Frame
 from cellfree._read.lazy_gains import GainFile
 from cellfree._read.plausibility import doubts_of_file
-from cellfree._settings.declared import names, pick
-from cellfree._settings.ignored import ignored_by
+from cellfree._scenario.gain_source import Source
+from cellfree._scenario.memo import Memo
+from cellfree._scenario.positions import Layout
+from cellfree._settings.declared import ignored_by, names, pick
 from cellfree._settings.setting import Group, Settings
 from cellfree._system_model.plausibility import Budget, Strength
 from cellfree._system_model.propagation import Radio

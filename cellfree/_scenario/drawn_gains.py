@@ -6,19 +6,18 @@ import warnings
 from collections.abc import Iterator
 from functools import cached_property
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
+from cellfree._base.errors import InputWarning
 from cellfree._own.function import is_own
-from cellfree._problem.layout import Layout
-from cellfree._problem.source import Source
 from cellfree._read.frame import Frame
-from cellfree._settings.declared import DEFAULT, names, pick
-from cellfree._settings.ignored import ignored_by
+from cellfree._scenario.gain_source import Source
+from cellfree._scenario.positions import Layout
+from cellfree._settings.declared import DEFAULT, ignored_by, names, pick
 from cellfree._settings.setting import Group, Settings
 from cellfree._system_model.network import budget_of_settings
 from cellfree._system_model.noise import NOISE_POWER_W
 from cellfree._system_model.plausibility import FOR_MODELS, Budget, Strength, doubts
 from cellfree._system_model.sites import Sites
-from cellfree._warnings import InputWarning
 
 SAMPLED_APS, SAMPLED_USERS = 50, 20
 

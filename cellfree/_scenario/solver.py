@@ -5,15 +5,15 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 from cellfree._control.found import Task
 from cellfree._costs.model import Cost, Size, of_simulation, of_solve
 from cellfree._own.function import is_own
 from cellfree._own.reference import Reference
-from cellfree._problem.own_code import options_of, own_functions
-from cellfree._problem.records import Record, simulation_record, solution_record
-from cellfree._problem.source import Source
 from cellfree._read.companions import Companion, companion_files, each_realization, open_companions
+from cellfree._scenario.gain_source import Source
+from cellfree._scenario.own_code import options_of, own_functions
+from cellfree._scenario.records import Record, simulation_record, solution_record
 from cellfree._settings.declared import DEFAULT, names, pick
 from cellfree._settings.setting import Group, Settings
 from cellfree._simulator.simulation import run_simulation
@@ -45,7 +45,7 @@ class Drop(NamedTuple):
     """Arguments of `Network` from the files beside the gains."""
 
 
-class Problem:
+class Solver:
     """It takes the settings of a `Scenario`, or only those that `recipe` lists."""
 
     def __init__(self, settings: Settings, source: Source) -> None:
@@ -80,7 +80,7 @@ class Problem:
         for reference in filter(None, map(Reference.of, own_functions(self.settings, [method]))):
             reference.load()
         if not is_own(method):
-            brief = Problem(self.settings | {"max_rounds": 1, "combining": "mr"}, self._source)
+            brief = Solver(self.settings | {"max_rounds": 1, "combining": "mr"}, self._source)
             steps.find(brief.network(drop), Task(method, brief.settings))
 
     def network(self, drop: Drop) -> Network:

@@ -1,9 +1,9 @@
-"""Types of arrays, and reductions for inner loops, where a call costs more than its sums."""
+"""Types of arrays, decibels, and reductions that are quick on short vectors."""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[Any]  # complex128, which NumPy's stubs lose in most arithmetic
@@ -18,3 +18,12 @@ def largest(vector: Floats) -> float:
 
 def smallest(vector: Floats) -> float:
     return vector.item(vector.argmin())
+
+
+def from_db(decibels: ArrayLike) -> Floats:
+    return 10 ** (np.asarray(decibels) / 10)
+
+
+def to_db(linear: ArrayLike) -> Floats:
+    with np.errstate(divide="ignore"):  # silence is -inf
+        return 10 * np.log10(linear)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from cellfree._checks import suggestion
+from cellfree._base.checks import suggestion
 from cellfree._own.reference import Reference
 from cellfree._own.sources import option_names
 from cellfree._settings.declared import SETTINGS

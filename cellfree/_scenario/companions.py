@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from cellfree._problem.source import Source
 from cellfree._read.companions import Companion, each_realization, one_for_all
 from cellfree._read.correlation import CorrelationFile
+from cellfree._scenario.gain_source import Source
 from cellfree._system_model.pilots import checked_pilots, length_of, pilot_groups
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from cellfree._atomic import PathLike
+from cellfree._base.atomic import PathLike
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -73,7 +73,7 @@ def open_results(path: PathLike, *, lazy: bool = False) -> "xr.Dataset":
     """
     import xarray as xr
 
-    from cellfree._netcdf import open_netcdf
+    from cellfree._base.netcdf import open_netcdf
 
     store = xr.backends.NetCDF4DataStore(open_netcdf(Path(path).expanduser()))  # type: ignore[no-untyped-call]
     try:

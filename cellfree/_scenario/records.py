@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._arrays import Complexes
+from cellfree._base.arrays import Complexes
 from cellfree._simulator.simulation import Simulation
 from cellfree._solving.solution import Solution
 from cellfree._system_model.network import Network

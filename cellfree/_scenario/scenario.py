@@ -4,20 +4,26 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from cellfree._base.errors import blaming
 from cellfree._costs.model import Size
 from cellfree._costs.sizes import expected_size
-from cellfree._errors import blaming
-from cellfree._problem.layout import SIDES, position_files
-from cellfree._problem.memo import Memo
-from cellfree._problem.problem import Problem
-from cellfree._problem.sources import Sources, source_recipe
-from cellfree._problem.survey import survey_companions
 from cellfree._read.companions import companion_files, implied_companions, implied_positions
 from cellfree._read.per_user import per_user
+from cellfree._scenario.companions import survey_companions
+from cellfree._scenario.memo import Memo
+from cellfree._scenario.open_gains import Sources, source_recipe
+from cellfree._scenario.positions import SIDES, position_files
+from cellfree._scenario.solver import Solver
 from cellfree._schemes.table import SCHEMES, check_scheme
-from cellfree._settings.dbm import watts_of
-from cellfree._settings.declared import DEFAULT, SETTINGS, names, pick, section
-from cellfree._settings.ignored import ignored_by
+from cellfree._settings.declared import (
+    DEFAULT,
+    SETTINGS,
+    ignored_by,
+    names,
+    pick,
+    section,
+    watts_of,
+)
 from cellfree._settings.setting import Group, Settings
 from cellfree._settings.values import PerUser
 from cellfree._system_model.deployment import PLACED_DEFAULTS
@@ -52,8 +58,8 @@ class Scenario:
         settings |= {name: self._per_user(name, settings[name]) for name in PER_USER}
         settings |= watts_of(pick(settings, *given), PER_USER)
 
-        self.problem = Problem(settings, source)
-        self.settings = self.problem.settings
+        self.solver = Solver(settings, source)
+        self.settings = self.solver.settings
         self.files = companion_files(settings)
         check_rules(settings, list(self.files), source.has_sites)
         self._companions = self._recall_companions(sources.memo, given)
@@ -113,7 +119,7 @@ class Scenario:
         files = [*self.files.values(), *self.source.files] if self.files else []
 
         def survey() -> dict[str, Any]:
-            return survey_companions(self.problem.companions, self.files, self.source, **sizes)
+            return survey_companions(self.solver.companions, self.files, self.source, **sizes)
 
         return (
             dict(memo.recall([self.source_recipe, named, sizes], files, survey))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cellfree._arrays import Floats
+from cellfree._base.arrays import Floats
 
 
 def whole_number(name: str, value: Any, minimum: int = 1) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from cellfree._atomic import write_text
+from cellfree._base.atomic import write_text
 from cellfree._version import __version__
 
 

@@ -1,0 +1,1 @@
+"""Checks, errors, files, text and progress, for every other package."""
