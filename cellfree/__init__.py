@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from cellfree._read.gains import read_gains as read_gains
     from cellfree._simulator.simulation import Simulation as Simulation
     from cellfree._simulator.simulation import simulate as simulate
+    from cellfree._solving.directions import sinr as sinr
     from cellfree._solving.many import solve_many as solve_many
-    from cellfree._solving.sinr import sinr as sinr
     from cellfree._solving.solution import ConvergenceWarning as ConvergenceWarning
     from cellfree._solving.solution import InfeasibleError as InfeasibleError
     from cellfree._solving.solution import Solution as Solution
@@ -51,7 +51,7 @@ _HOMES = {
     "random_network": "_system_model.random_network",
     "read_gains": "_read.gains",
     "simulate": "_simulator.simulation",
-    "sinr": "_solving.sinr",
+    "sinr": "_solving.directions",
     "solve": "_solving.solve",
     "solve_many": "_solving.many",
     "strongest_aps": "_system_model.clusters",

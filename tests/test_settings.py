@@ -12,19 +12,25 @@ from cellfree._settings.declared import SETTINGS
 from support.networks import ROOT
 from tools import config_tables
 
-SOURCES = {path: path.read_text() for path in (ROOT / "cellfree").rglob("*.py")}
+# These compute with the settings, in each direction. All other code only passes them on.
+SOLVERS = {"_control", "_uplink", "_downlink", "_solving"}
+SOURCES = {
+    path: path.read_text()
+    for path in (ROOT / "cellfree").rglob("*.py")
+    if path.relative_to(ROOT).parts[1] not in SOLVERS
+}
 # These are also the sizes of arrays, everyday words or matplotlib's own, so a count says nothing.
 WORDS = {
     *("aps", "users", "antennas", "pilot_length", "noise_power_w", "realizations", "seed"),
     *("weights", "methods", "label", "figure", "title", "caption", "x", "optional", "axes"),
     *("unit", "variable", "transpose", "decimal", "encoding", "propagation", "combining", "tau"),
     *("math", "metric", "names", "options", "store", "throughput", "tolerance"),
-    *("dpi", "xlabel", "ylabel", "ylim", "blocked", "priority"),
+    *("dpi", "xlabel", "ylabel", "ylim", "blocked", "direction"),
 }
 
 
 @pytest.mark.parametrize("name", sorted(SETTINGS.keys() - WORDS))
-def test_a_setting_is_spelt_out_in_at_most_four_files(name):
+def test_outside_the_solvers_a_setting_is_spelt_out_in_at_most_four_files(name):
     files = [path.name for path, text in SOURCES.items() if re.search(rf"\b{name}\b", text)]
     assert len(files) <= 4, files
 

@@ -83,17 +83,19 @@ def real_array(name: str, value: ArrayLike) -> Floats:
     return np.array(array, dtype=np.float64, order="C")
 
 
-def one_per_user(name: str, value: ArrayLike, users: int, *, or_zero: bool = False) -> Floats:
-    """Return a (user,) array from one number for everybody, or one each."""
+def one_per_user(
+    name: str, value: ArrayLike, users: int, *, or_zero: bool = False, of: str = "user"
+) -> Floats:
+    """Return a (user,) array from one number for everybody, or one each. Or likewise `of` APs."""
     if _is_finite_number(value):
         return np.full(users, positive_number(name, value, or_zero=or_zero))
     power = real_array(name, value)
     if power.shape not in ((), (users,)):
-        raise ValueError(f"{name} must be one number or {users}, one per user; got {power.shape}")
+        raise ValueError(f"{name} must be one number or {users}, one per {of}; got {power.shape}")
     power = power if power.shape else np.full(users, power)
     if not (power.min() > 0 and power.max() < np.inf):
         for user, entry in enumerate(power.tolist()):
-            positive_number(f"{name} of user {user}", entry, or_zero=or_zero)
+            positive_number(f"{name} of {of} {user}", entry, or_zero=or_zero)
     return power
 
 

@@ -22,7 +22,7 @@ from cellfree._scenario.records import Record
 from cellfree._scenario.scenario import Scenario, ignored_by_solves
 from cellfree._scenario.solver import Drop, Outcome
 from cellfree._settings.declared import DEFAULT, SETTINGS
-from cellfree._solving.sinr import sinr
+from cellfree._solving.directions import sinr
 from cellfree._solving.solution import InfeasibleError
 from cellfree._write.solutions import WRITERS, Solved
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cellfree._base.arrays import Floats
+from cellfree._base.arrays import Booleans, Floats
 
 
 class Coupling(NamedTuple):
@@ -22,6 +22,10 @@ class Coupling(NamedTuple):
     def times(self, factor: Floats) -> "Coupling":
         """With each user's interference and noise multiplied by its factor."""
         return Coupling(self.interference * factor[:, None], self.noise_w * factor)
+
+    def among(self, is_on: Booleans) -> "Coupling":
+        """With the other users silent, and left out."""
+        return Coupling(self.interference[is_on][:, is_on], self.noise_w[is_on])
 
     def relative_to(self, unit_w: Floats) -> "Coupling":
         """The same coupling, for powers that are measured in a unit per user."""

@@ -4,10 +4,13 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from cellfree._base.arrays import Floats
 from cellfree._own.function import Own
 from cellfree._schemes.moments import BoundKind
-from cellfree._settings.setting import Settings
+from cellfree._settings.declared import names
+from cellfree._settings.setting import Group, Settings
 
 
 class Task(NamedTuple):
@@ -24,6 +27,7 @@ class Found(NamedTuple):
     sinr: Floats
     weights: Any
     min_sinr_history: list[float]
+    link_power_w: Any = None
     bound: Any = math.inf
     """As `Solution.sinr_upper_bound`."""
     is_bound_final: bool = False
@@ -43,3 +47,13 @@ class Found(NamedTuple):
 
 def out_of_rounds(settings: Settings) -> str:
     return f"it reached max_rounds={settings['max_rounds']}"
+
+
+def check_goals(method: Own, reads: tuple[str, ...], settings: Settings) -> None:
+    """Refuse a goal that the method would ignore, and the least power for no target."""
+    for goal in names(Group.GOALS):
+        if goal not in reads and np.any(settings[goal]):
+            name = method if isinstance(method, str) else "a function of your own"
+            raise ValueError(f"{name} cannot honour {goal}; exact can")
+    if method == "min-power" and not np.any(settings["target_se"]):
+        raise ValueError("min-power needs a target_se above 0")

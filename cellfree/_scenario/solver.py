@@ -18,13 +18,13 @@ from cellfree._settings.declared import DEFAULT, names, pick
 from cellfree._settings.setting import Group, Settings
 from cellfree._simulator.simulation import run_simulation
 from cellfree._solving import steps
+from cellfree._solving.directions import DIRECTIONS
 from cellfree._solving.solution import Solution
-from cellfree._system_model.network import Network
+from cellfree._system_model.network import Network, scheme_of
 from cellfree._system_model.noise import noise_of
 from cellfree._system_model.rules import network_by_rules
 from cellfree._system_model.sites import Sites
 from cellfree._system_model.streams import Purpose, stream
-from cellfree._uplink.methods import control_for
 
 
 class Outcome(NamedTuple):
@@ -53,14 +53,14 @@ class Solver:
 
     def recipe(self, method: str) -> dict[str, Any]:
         """All that this method's records depend on besides the gains, and nothing else."""
-        control = control_for(method, self.settings)
         recipe = pick(self.settings, "seed", *names(Group.NETWORK, Group.COMPANIONS, Group.SOLVER))
         recipe["noise_power_w"] = noise_of(self.settings)
         recipe["options"] = options_of(own_functions(recipe, [method]), self.settings["options"])
         if files := companion_files(self.settings):
             recipe |= {f"{kind}_file": file for kind, file in files.items()}
             recipe["transpose"] = self.settings["transpose"]
-        return recipe | dict(control.checked_options(pick(self.settings, *control.reads)))
+        direction = DIRECTIONS[self.settings["direction"]]
+        return recipe | direction.checked_options(method, scheme_of(self.settings), self.settings)
 
     @cached_property
     def companions(self) -> dict[str, Companion]:

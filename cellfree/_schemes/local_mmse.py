@@ -72,3 +72,11 @@ class IntegratedLocalMmse(LocalCombiner):
             by_user = self._moments.by_stream[:, pilot, self._pilot] * self._nu
             interference[is_on] += emphasis[is_on] @ by_user
         return interference, by_noise.sum(axis=1)
+
+    def norms(self) -> Floats:
+        return self._nu.T * self._moments.by_noise.T[self._pilot] / self._noise**2
+
+    def spreads(self) -> Floats:
+        by_stream = self._moments.by_stream / self._moments.by_noise[..., None]
+        by_user = by_stream[:, self._pilot[:, None], self._pilot]
+        return by_user * self._nu[:, None] + self._error[:, None]

@@ -42,6 +42,11 @@ class Partners(NamedTuple):
         return matrix
 
 
+def per_norm(values: NDArray[Any], norms: Floats) -> NDArray[Any]:
+    """A quotient that is 0 for the links that have no combiner."""
+    return values / np.where(norms > 0, norms, np.inf)
+
+
 class LocalCombiner:
     """A local scheme on one network. The other methods refer to the last call of `adapt`."""
 
@@ -59,6 +64,14 @@ class LocalCombiner:
 
     def slopes(self, emphasis: Floats) -> tuple[Floats, Floats]:
         """F and c with sum_m emphasis[k, m] d_k[m] = (F eta + c)_k, for these combiners."""
+        raise NotImplementedError
+
+    def norms(self) -> Floats:
+        """E|v_mk|^2 as (user, ap)."""
+        raise NotImplementedError
+
+    def spreads(self) -> Floats:
+        """Var(v_mk^H h_mi) / E|v_mk|^2 as (ap, k, i), or as (ap, 1, i) if k makes no difference."""
         raise NotImplementedError
 
     def sampling_errors(self, sinr_of: Callable[[Self], Floats]) -> Floats | None:

@@ -87,9 +87,10 @@ class Spread:
 class Whitened:
     """A sample at given powers, in coordinates where each AP's errors and noise are white."""
 
-    def __init__(self, sample: Sample, power_w: Floats) -> None:
+    def __init__(self, sample: Sample, power_w: Floats, noise: Floats | None = None) -> None:
         self._sample, self._size = sample, sample.error.shape[-1]
-        covariance = np.einsum("i,miab->mab", power_w, sample.error) + np.eye(self._size)
+        covariance = np.einsum("i,miab->mab", power_w, sample.error)
+        covariance += np.eye(self._size) * (1 if noise is None else noise[:, None, None])
         self._whitener = np.linalg.inv(np.linalg.cholesky(covariance))[:, None]
 
     def estimates(self) -> Iterator[Complexes]:

@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 
 from cellfree._base.arrays import Complexes, Floats
-from cellfree._schemes.moments import BoundKind, CentralMoments, LocalCombiner, Partners
+from cellfree._schemes.moments import BoundKind, CentralMoments, LocalCombiner, Partners, per_norm
 from cellfree._schemes.sample import Sample, Spread, Whitened
-from cellfree._system_model.estimation import trace_products
+from cellfree._system_model.estimation import flattened, trace_products
 from cellfree._system_model.network import Network
 
 PARTS = 20
@@ -66,7 +66,7 @@ class SampledLocal(Sampled, LocalCombiner):
                 is_partner, coherent[ap].variance, self._variances[place]
             )
         covariances = whitened.unwhitened(outer / blocks)
-        self._variances += _flattened(covariances) @ _flattened(self._sample.error).mT
+        self._variances += flattened(covariances) @ flattened(self._sample.error).mT
         self._norms = np.linalg.trace(covariances).real.T
         return (self._variances @ power_w).T + self._norms
 
@@ -75,6 +75,12 @@ class SampledLocal(Sampled, LocalCombiner):
 
     def slopes(self, emphasis: Floats) -> tuple[Floats, Floats]:
         return np.einsum("km,mki->ki", emphasis, self._variances), np.vecdot(emphasis, self._norms)
+
+    def norms(self) -> Floats:
+        return self._norms
+
+    def spreads(self) -> Floats:
+        return per_norm(self._variances, self._norms.T[..., None])
 
 
 class SampledCentral(Sampled):
@@ -85,8 +91,10 @@ class SampledCentral(Sampled):
         """Both are (block, antenna of any AP, user), where each AP's errors and noise are white."""
         raise NotImplementedError
 
-    def moments(self, power_w: Floats) -> CentralMoments:
-        whitened, users, blocks = Whitened(self._sample, power_w), len(power_w), self._sample.blocks
+    def moments(self, power_w: Floats, noise: Floats | None = None) -> CentralMoments:
+        """Of the combiners for these powers, and for this noise at each AP in place of 1."""
+        whitened = Whitened(self._sample, power_w, noise)
+        users, blocks = len(power_w), self._sample.blocks
         squares, outer = np.zeros((users, users)), np.zeros(1, complex)
         own, own_by_part = Spread(), np.zeros((min(PARTS, blocks), users))
         for estimates in whitened.estimates():
@@ -109,8 +117,3 @@ class SampledCentral(Sampled):
             np.linalg.trace(covariances).real,
             own_by_part / np.bincount(np.arange(blocks) % PARTS)[:, None],
         )
-
-
-def _flattened(matrices: Complexes) -> Floats:
-    """Hermitian matrices as real rows, whose dot product is the trace of the matrices' product."""
-    return np.ascontiguousarray(matrices).reshape(*matrices.shape[:2], -1).view(np.float64)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from cellfree._schemes.centralized_mmse import CentralizedMmse
 from cellfree._schemes.local_mmse import local_mmse
-from cellfree._schemes.maximum_ratio import MaximumRatio
+from cellfree._schemes.maximum_ratio import maximum_ratio
 from cellfree._schemes.moments import LocalCombiner
 from cellfree._schemes.sampled import SampledCentral
 from cellfree._system_model.network import Network
+from cellfree._system_model.pilots import pilot_groups
 
 
 class Scheme(NamedTuple):
@@ -18,13 +19,25 @@ class Scheme(NamedTuple):
     """It is local, so that a central unit weights the APs' outputs."""
     is_sampled: tuple[bool, bool] = (False, False)
     """Without correlated antennas, and with them."""
+    has_joint_bound: bool = False
+    """The downlink's optimum is proven if the precoders are chosen too."""
 
 
 SCHEMES = {
-    "mr": Scheme(MaximumRatio, needs_orthogonal_pilots=False),
+    "mr": Scheme(maximum_ratio, needs_orthogonal_pilots=False, has_joint_bound=True),
     "local-mmse": Scheme(local_mmse, is_sampled=(False, True)),
-    "centralized-mmse": Scheme(CentralizedMmse, has_weights=False, is_sampled=(True, True)),
+    "centralized-mmse": Scheme(
+        CentralizedMmse, has_weights=False, is_sampled=(True, True), has_joint_bound=True
+    ),
 }
+
+
+def combiner_of(
+    network: Network, has_equal_weights: bool = False
+) -> LocalCombiner | SampledCentral:
+    is_orthogonal = network.pilots.ndim == 1 or pilot_groups(network.pilots) is not None
+    check_scheme(network.scheme, has_equal_weights, is_orthogonal)
+    return SCHEMES[network.scheme].combiner(network)
 
 
 def check_scheme(name: str, has_equal_weights: bool, has_orthogonal_pilots: bool) -> None:

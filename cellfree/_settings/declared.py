@@ -8,7 +8,7 @@ from collections.abc import Collection
 from typing import Any
 
 from cellfree._base.limits import MAX_APS, MAX_REALIZATIONS, MAX_USERS, MIN_BLOCKS
-from cellfree._settings.setting import Group, Setting, Settings
+from cellfree._settings.setting import Group, NotGiven, Setting, Settings
 from cellfree._settings.values import (
     Anything,
     File,
@@ -171,6 +171,18 @@ _DECLARED = (
     Setting("fading_seed", Group.NETWORK, Whole(0, 2**63 - 1), 0,
             "fixes that sample"),
 
+    Setting("direction", Group.NETWORK, OneOf(("uplink", "downlink")), "uplink",
+            "the link whose powers are chosen", phrase="{}"),
+    Setting("max_ap_power_w", Group.NETWORK, Number(*POWER_RANGE), 0.2,
+            "most mean power of an AP in the downlink, over all its antennas", unit="W"),
+    Setting("precoding", Group.NETWORK, OneOf("_schemes.table:SCHEMES"), None,
+            "the downlink's scheme; if not given, that of `combining`", phrase="{}"),
+    Setting("time_share", Group.NETWORK, Number(1e-6, 1), 1.0,
+            "this direction's share of the data symbols"),
+
+    Setting("joint_precoding", Group.SOLVER, Truth(), False,
+            "choose the downlink's precoders together with the powers",
+            phrase_of={True: "joint precoding", False: "fixed precoders"}),
     Setting("weights", Group.SOLVER, OneOf(("optimal", "equal")), "optimal",
             "the weights at the central unit", phrase="{} weights"),
     Setting("tolerance", Group.OPTIONS, Number(1e-30, 1e3), 1e-5,
@@ -187,8 +199,8 @@ _DECLARED = (
             "step of apg-fixed"),
     Setting("gp_solver", Group.OPTIONS, Text(), "CLARABEL",
             "the solver of gp: any that CVXPY has for exponential cones"),
-    Setting("fractional_exponent", Group.OPTIONS, Number(-10, 10), -0.5,
-            "of fractional; below 0 favours weak users"),
+    Setting("fractional_exponent", Group.OPTIONS, Number(-10, 10), NotGiven(-0.5),
+            "of fractional; below 0 favours weak users. Local precoders take 0.5 if it is not given"),
     Setting("priority", Group.GOALS, PerUser(1e-12, 1e12), None,
             "exact maximises the lowest SINR over priority; one for each user", unset="no"),
     Setting("target_se", Group.GOALS, PerUser(0, 100), None,

@@ -9,6 +9,10 @@ from cellfree._settings.values import Kind
 Settings = Mapping[str, Any]
 
 
+class NotGiven(float):
+    """A default that can be told from the same number, for code that has a default of its own."""
+
+
 class Group(Enum):
     """Settings that one part of the code reads.
 
@@ -67,4 +71,4 @@ class Setting(NamedTuple):
         return None if typed is None and self.default is None else self.kind.parse(typed)
 
     def check(self, value: Any) -> Any:
-        return None if value is None and self.default is None else self.kind.check(self.name, value)
+        return value if value is self.default else self.kind.check(self.name, value)

@@ -28,6 +28,7 @@ class Stack(NamedTuple):
 def suits(network: Network, task: Task) -> bool:
     return (
         task.method in ("exact", "apg")
+        and network.direction == "uplink"
         and network.combining == "mr"
         and network.correlation is None
         and network.pilots.ndim == 1

@@ -12,6 +12,7 @@ from cellfree._base.errors import blaming
 from cellfree._control.found import Found
 from cellfree._own.function import Own
 from cellfree._solving import core, steps
+from cellfree._solving.directions import warn_if_ignored
 from cellfree._solving.solution import ConvergenceWarning, Solutions
 from cellfree._solving.stack import Stack
 from cellfree._system_model.network import budget_of
@@ -55,6 +56,7 @@ def solve_many(
     threads = whole_number("threads", threads)
     stack = Stack(gain, method, arguments)
     work = _Work(stack, keep_weights, keep_infeasible)
+    warn_if_ignored(work.first, work.task.settings)
     if threads == 1:
         for chunk in work.chunks():
             work.solve(chunk)
@@ -119,8 +121,10 @@ class _Work:
             "feasible": found.feasible,
             "pilots": pilots,
         }
+        if found.link_power_w is not None:
+            values["link_power_w"] = found.link_power_w
         if self._keeps_weights:
-            may_be_complex = self.first.correlation is not None
+            may_be_complex = self.first.correlation is not None and found.link_power_w is None
             values["weights"] = found.weights.astype(complex) if may_be_complex else found.weights
         for name, value in values.items():
             if at == 0:

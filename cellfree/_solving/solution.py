@@ -44,14 +44,18 @@ class Solution:
     Attributes
     ----------
     power_w : (user,) array
-        Data powers, each within its cap.
+        Data powers, within the caps. In the downlink, all that the APs spend on each user.
+    link_power_w : (ap, user) array, or None
+        In the downlink, what each AP spends on each user.
     sinr : (user,) array
         The linear SINRs that `power_w` and `weights` give.
     se : (user,) array
         Spectral efficiencies in bit/s/Hz.
     weights : (ap, user) array
         The paper's u, in unit-norm columns. Correlated antennas can make them complex. For
-        centralized MMSE, which has none, they are equal on each user's active links.
+        centralized combiners, which have none, they are equal on each user's active links.
+        For local precoders, ``link_power_w = power_w * abs(weights) ** 2``. Centralized precoders
+        are the combiners of an uplink in which these are each user's power over each AP's noise.
     sinr_upper_bound : float
         No feasible powers have a higher min SINR. After ``weights="equal"`` this holds
         for equal weights, otherwise for all weights. It is infinite if none is proven.
@@ -83,6 +87,12 @@ class Solution:
     min_se_error: float = 0.0
     feasible: bool = True
     _gap: float | None = field(default=None, repr=False)
+    link_power_w: Floats | None = field(default=None, repr=False)
+
+    @property
+    def ap_power_w(self) -> Floats | None:
+        """(ap,) What each AP spends in the downlink. None in the uplink."""
+        return None if self.link_power_w is None else self.link_power_w.sum(axis=-1)
 
     @property
     def min_se(self) -> float:
@@ -114,6 +124,8 @@ class Solutions:
         Those that were given or assigned.
     weights : (realization, ap, user) array, or None
         Only with ``keep_weights=True``.
+    link_power_w : (realization, ap, user) array, or None
+        Only in the downlink.
     """
 
     power_w: Floats
@@ -127,6 +139,12 @@ class Solutions:
     feasible: Booleans
     pilots: NDArray[Any] = field(repr=False)
     weights: Floats | None = field(default=None, repr=False)
+    link_power_w: Floats | None = field(default=None, repr=False)
+
+    @property
+    def ap_power_w(self) -> Floats | None:
+        """(realization, ap) What each AP spends in the downlink. None in the uplink."""
+        return None if self.link_power_w is None else self.link_power_w.sum(axis=-1)
 
     def __len__(self) -> int:
         return len(self.min_se)

@@ -11,6 +11,7 @@ from cellfree._own.function import Own, check_options_are_taken
 from cellfree._settings.declared import DEFAULT, SETTINGS, checked
 from cellfree._settings.setting import Settings
 from cellfree._solving import steps
+from cellfree._solving.directions import warn_if_ignored
 from cellfree._solving.solution import Solution
 from cellfree._system_model.network import Network, checked_network
 
@@ -32,6 +33,7 @@ def solve(
     fractional_exponent: float = DEFAULT["fractional_exponent"],
     priority: ArrayLike | None = None,
     target_se: ArrayLike | None = None,
+    joint_precoding: bool = False,
     options: Settings | None = None,
     seed: int = 0,
     realization: int = 0,
@@ -62,12 +64,15 @@ def solve(
     gp_solver : str
         The CVXPY solver of ``gp``.
     fractional_exponent : float
-        The exponent of ``fractional``.
+        The exponent of ``fractional``: local precoders take 0.5 if it is not given.
     priority : (user,) array, optional
         ``exact`` then maximises the lowest SINR over priority.
     target_se : float or (user,) array, optional
         SE in bit/s/Hz that ``exact`` or ``min-power`` guarantees; 0 is no guarantee.
         ``exact`` maximises the lowest SE of the other users, or of all if there are none.
+    joint_precoding : bool
+        In the downlink, choose the precoders too: their signs for ``mr`` and ``local-zf``, and
+        the whole of them for ``centralized-mmse``.
     options : mapping, optional
         Keyword arguments of your own function.
     seed, realization : int
@@ -98,11 +103,13 @@ def solve(
         step_size=step_size,
         gp_solver=gp_solver,
         fractional_exponent=fractional_exponent,
+        joint_precoding=joint_precoding,
         options=options,
     )
     settings |= {"priority": priority, "target_se": target_se, "seed": seed}
+    warn_if_ignored(network, settings)
     task = Task(SETTINGS["methods"].kind.check("method", method), settings, realization)
-    if network.users > SURELY_QUICK_USERS or network.combining != "mr":
+    if network.users > SURELY_QUICK_USERS or network.scheme != "mr":
         announce(of_solve(size_of(network), spelling(method)))
 
     found = steps.certify(network, task, steps.find(network, task))

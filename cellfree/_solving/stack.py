@@ -16,14 +16,15 @@ from cellfree._system_model.network import Network
 from cellfree._system_model.rules import network_by_rules
 
 OF_NETWORK = [field.name for field in dataclasses.fields(Network) if field.name != "gain"]
+OF_NETWORK.append("max_ap_power_dbm")
 RULES = [name for name in names(Group.NETWORK) if name not in OF_NETWORK]
-OF_METHOD = ["seed", "options", "weights", "max_rounds", *names(Group.OPTIONS)]
+OF_METHOD = ["seed", "options", "weights", "joint_precoding", "max_rounds", *names(Group.OPTIONS)]
 GOALS = names(Group.GOALS)
 # With one of these, each realization has its own random draws.
 DRAWING = ("seed", "pilot_assignment", "serving_rule")
 # With one axis more than this, an argument has a value for each realization.
 AXES = {"serving": 2, "correlation": 4, "ap_xy_m": 2, "user_xy_m": 2, "max_power_w": 1}
-AXES |= dict.fromkeys(GOALS, 1)
+AXES |= dict.fromkeys([*GOALS, "max_ap_power_w", "max_ap_power_dbm"], 1)
 
 
 class Stack:

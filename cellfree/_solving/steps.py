@@ -9,11 +9,11 @@ import numpy as np
 from cellfree._base.checks import one_per_user
 from cellfree._control.found import Found, Task
 from cellfree._own.function import OwnFunction, is_own
-from cellfree._settings.declared import DEFAULT
+from cellfree._settings.declared import DEFAULT, pick
 from cellfree._solving import core
+from cellfree._solving.directions import DIRECTIONS
 from cellfree._solving.solution import ConvergenceWarning, InfeasibleError, Solution
 from cellfree._system_model.network import Network
-from cellfree._uplink import find as uplink
 
 # A method's own bound stands if it is this close to its min SINR.
 LOOSEST_GAP = 0.01
@@ -26,7 +26,8 @@ def find(network: Network, task: Task) -> Found:
         if not math.isnan(found.bound):
             return found
     task = task._replace(settings={**task.settings, **_goals(task, network.users)})
-    return uplink.find(network, task, functools.partial(find, network, _max_min_task(task)))
+    max_min = functools.partial(find, network, _max_min_task(task))
+    return DIRECTIONS[network.direction].find(network, task, max_min)
 
 
 def certify(network: Network, task: Task, found: Found, stack: core.Stack | None = None) -> Found:
@@ -60,6 +61,7 @@ def present(network: Network, task: Task, found: Found) -> Solution:
         min_se_error=found.min_se_error(),
         feasible=found.feasible,
         _gap=float(found.gap),
+        link_power_w=found.link_power_w,
     )
 
 
@@ -79,7 +81,7 @@ def warn_if_unconverged(found: Found, solution: Solution) -> None:
 
 def _max_min_task(task: Task) -> Task:
     """Plain max-min over the same choices. Its bound holds even if it does not converge."""
-    return Task("exact", DEFAULT | {"weights": task.settings["weights"]})
+    return Task("exact", DEFAULT | pick(task.settings, "weights", "joint_precoding"))
 
 
 def _goals(task: Task, users: int) -> dict[str, object]:

@@ -49,10 +49,20 @@ class Estimator(NamedTuple):
         return cls(channel, observation, filter, math.sqrt(energy) * filter @ channel)
 
 
+def flattened(matrices: Complexes) -> Floats:
+    """Hermitian (ap, user, n, n) matrices as real rows, whose dot product is tr(A B)."""
+    return np.ascontiguousarray(matrices).reshape(*matrices.shape[:2], -1).view(np.float64)
+
+
 def trace_products(left: Complexes, right: Complexes) -> Floats:
     """sum_m tr(left_mk right_mi) as (k, i), for Hermitian (ap, user, n, n) matrices."""
-    rows, columns = (
-        np.ascontiguousarray(side.swapaxes(0, 1)).reshape(side.shape[1], -1).view(np.float64)
-        for side in (left, right)
-    )
-    return rows @ columns.T
+    rows, columns = (flattened(side.swapaxes(0, 1)) for side in (left, right))
+    return rows.reshape(len(rows), -1) @ columns.reshape(len(columns), -1).T
+
+
+def estimate_power(network: Network) -> Floats:
+    """(ap, user) The mean power of each link's estimate over all antennas, over the noise."""
+    if is_correlated(network):
+        return np.linalg.trace(Estimator.of(network).estimate).real
+    quality = estimate_quality(network, network.gain @ pilot_overlap(network.pilots))
+    return network.antennas * quality * (network.gain / network.noise_power_w) ** 2

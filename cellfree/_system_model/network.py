@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._base.arrays import Booleans, Complexes, Floats, to_db
-from cellfree._base.checks import one_per_user, positive_number
+from cellfree._base.arrays import Booleans, Complexes, Floats, from_db, to_db
+from cellfree._base.checks import one_per_user, positive_number, real_array
 from cellfree._settings.declared import DEFAULT, checked
 from cellfree._settings.setting import Settings
 from cellfree._system_model.correlation import checked_correlation
@@ -23,7 +23,7 @@ SNR_LIMIT = 1e20
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Network:
-    """An uplink cell-free network. It is immutable; `dataclasses.replace` makes variants.
+    """A cell-free network. It is immutable; `dataclasses.replace` makes variants.
 
     Parameters
     ----------
@@ -39,7 +39,7 @@ class Network:
     coherence_length : int
         Symbols per frame, pilots included.
     max_power_w : float or (user,) array
-        Most data power of a user.
+        Most data power of a user in the uplink.
     pilot_power_w : float
         Power of every pilot symbol.
     split_power : bool
@@ -58,6 +58,13 @@ class Network:
         The size and seed of the sample, for receivers whose expectations have no closed form.
     ap_xy_m, user_xy_m : (ap, 2) and (user, 2) arrays, optional
         Positions, for maps and for methods that want them. They do not affect the gains.
+    direction : {"uplink", "downlink"}
+    max_ap_power_w, max_ap_power_dbm : float or (ap,) array
+        Most mean power of an AP in the downlink, over all its antennas. Give one of the two.
+    precoding : str, optional
+        The downlink's scheme, by the names of `combining`. By default, that one's value.
+    time_share : float
+        This direction's share of the data symbols.
     warn : bool
         Give an `InputWarning` if the gains or powers look like a mistake in units, or if no AP
         can hear some user.
@@ -79,6 +86,10 @@ class Network:
     fading_seed: int
     ap_xy_m: Floats | None
     user_xy_m: Floats | None
+    direction: str
+    max_ap_power_w: Floats
+    precoding: str | None
+    time_share: float
 
     def __init__(
         self,
@@ -99,6 +110,11 @@ class Network:
         fading_seed: int = DEFAULT["fading_seed"],
         ap_xy_m: ArrayLike | None = None,
         user_xy_m: ArrayLike | None = None,
+        direction: str = DEFAULT["direction"],
+        max_ap_power_w: ArrayLike = DEFAULT["max_ap_power_w"],
+        max_ap_power_dbm: ArrayLike | None = None,
+        precoding: str | None = None,
+        time_share: float = DEFAULT["time_share"],
         warn: bool = True,
     ) -> None:
         given, gain = gain, checked_gain(gain)
@@ -111,6 +127,7 @@ class Network:
             pilots=checked_pilots(pilots, users, pilot_length),
             pilot_length=pilot_length,
             max_power_w=one_per_user("max_power_w", max_power_w, users),
+            max_ap_power_w=_ap_caps_w(max_ap_power_w, max_ap_power_dbm, len(gain)),
             noise_power_w=positive_number("noise_power_w", noise_power_w),
             serving=None if serving is None else checked_serving(serving, gain.shape),
             **checked(
@@ -121,6 +138,9 @@ class Network:
                 combining=combining,
                 fading_blocks=fading_blocks,
                 fading_seed=fading_seed,
+                direction=direction,
+                precoding=precoding,
+                time_share=time_share,
             ),
             ap_xy_m=_xy("ap_xy_m", ap_xy_m, len(gain)),
             user_xy_m=_xy("user_xy_m", user_xy_m, users),
@@ -132,6 +152,8 @@ class Network:
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
         check_frame(self.pilot_length, self.coherence_length)
+        if self.time_share > 1:
+            raise ValueError(f"time_share must be at most 1, not {time_share!r}")
         least, best = self._check_every_user_is_heard()
         if warn and may_be_doubted(least, best, budget := budget_of(self)):
             # The caller's own array shows whether a file's reader has warned of it already.
@@ -151,13 +173,18 @@ class Network:
         return self.max_power_w / (self.antennas if self.split_power else 1)
 
     @property
+    def scheme(self) -> str:
+        """The combining or precoding that applies in this direction."""
+        return scheme_of(vars(self))
+
+    @property
     def active(self) -> Booleans:
         """(ap, user) The links that take part in decoding: serving, and not blocked."""
         heard = self.gain > 0
         return heard if self.serving is None else heard & self.serving
 
     def spectral_efficiency(self, sinr: ArrayLike) -> Floats:
-        """(1 - pilot_length / coherence_length) log2(1 + sinr), in bit/s/Hz."""
+        """time_share (1 - pilot_length / coherence_length) log2(1 + sinr), in bit/s/Hz."""
         efficiency: Floats = np.log1p(sinr) * (data_share(self) / math.log(2))
         return efficiency
 
@@ -192,6 +219,19 @@ class Network:
             )
 
 
+def scheme_of(settings: Settings) -> str:
+    is_precoded = settings["direction"] == "downlink" and settings["precoding"]
+    return str(settings["precoding" if is_precoded else "combining"])
+
+
+def _ap_caps_w(watts: ArrayLike, dbm: ArrayLike | None, aps: int) -> Floats:
+    if dbm is not None:
+        if not np.all(np.equal(watts, DEFAULT["max_ap_power_w"])):
+            raise ValueError("give max_ap_power_w or max_ap_power_dbm, not both")
+        watts = from_db(real_array("max_ap_power_dbm", dbm)) / 1000
+    return one_per_user("max_ap_power_w", watts, aps, of="AP")
+
+
 def _xy(name: str, points: ArrayLike | None, count: int) -> Floats | None:
     return None if points is None else checked_points(name, points, count)[:, :2]
 
@@ -210,7 +250,7 @@ def budget_of_settings(settings: Settings, noise_power_w: float) -> Budget:
 
 
 def data_share(network: Network) -> float:
-    return 1 - network.pilot_length / network.coherence_length
+    return network.time_share * (1 - network.pilot_length / network.coherence_length)
 
 
 def is_correlated(network: Network) -> bool:

@@ -4,9 +4,13 @@ import functools
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cellfree._base.arrays import Floats
+from cellfree._base.checks import one_per_user
 from cellfree._control.found import Found, Task
+from cellfree._control.objectives import MaxMin
+from cellfree._control.sampling_error import min_se_error
 from cellfree._own.function import OwnFunction
 from cellfree._settings.declared import DEFAULT
 from cellfree._system_model.network import Network
@@ -17,11 +21,8 @@ from cellfree._uplink.methods.own import OwnMethod
 from cellfree._uplink.methods.rules import Fractional, FullPower
 from cellfree._uplink.methods.step import PowerControl, StepFailedError
 from cellfree._uplink.methods.targets import UnreachableError
-from cellfree._uplink.objectives import MaxMin
 from cellfree._uplink.receivers.choice import make_receiver
 from cellfree._uplink.receivers.interface import Receiver
-
-BALANCED_WITHIN = 1.01
 
 
 def find(network: Network, task: Task, max_min: Callable[[], Found]) -> Found:
@@ -57,13 +58,18 @@ def find(network: Network, task: Task, max_min: Callable[[], Found]) -> Found:
         failure=failure,
         feasible=is_feasible,
         target_factor=1.0 if is_feasible else target_factor,
-        min_se_error=functools.partial(_min_se_error, network, receiver, track.power_w, track.sinr),
+        min_se_error=functools.partial(_min_se_error, control, receiver, track.power_w),
     )
     if optimum:
         return found._replace(bound=optimum.bound, is_bound_final=True)
     if control.seeks_max_min:
         return found._replace(bound=track.bound, is_bound_final=control.is_certified)
     return found
+
+
+def sinr(network: Network, power_w: ArrayLike, weights: ArrayLike | None) -> Floats:
+    receiver = make_receiver(network, weights)
+    return receiver.adapt(one_per_user("power_w", power_w, network.users, or_zero=True))
 
 
 def _control(network: Network, task: Task) -> PowerControl:
@@ -79,17 +85,7 @@ def _control(network: Network, task: Task) -> PowerControl:
     return own
 
 
-def _min_se_error(network: Network, receiver: Receiver, power_w: Floats, sinr: Floats) -> float:
-    """One standard deviation over samples, for a receiver that is adapted to these powers."""
-    errors = receiver.sampling_errors(power_w)
-    if errors is None:
+def _min_se_error(control: PowerControl, receiver: Receiver, power_w: Floats) -> float:
+    if (errors := receiver.sampling_errors(power_w)) is None:
         return 0.0
-    influence = np.eye(len(sinr))[sinr.argmin()]
-    if 0 < sinr.max() < BALANCED_WITHIN * sinr.min():
-        # Power control would share out another sample's luck. To first order, the common SINR
-        # moves by a mean of the users' errors that leaves the capped user's power as it is.
-        shares = receiver.coupling().relative_to(power_w).interference * sinr[:, None]
-        capped = np.eye(len(sinr))[(power_w / network.power_cap_w).argmax()]
-        influence = np.linalg.solve(np.eye(len(sinr)) * (1 + 1e-12) - shares.T, capped)
-    scatter = errors @ influence / influence.sum()
-    return float(network.spectral_efficiency(sinr.min() * np.exp(scatter)).std())
+    return min_se_error(control.network, errors, receiver.coupling(), control.caps, power_w)

@@ -1,10 +1,11 @@
 """The power methods, one to a file."""
 
-import numpy as np
+from typing import Any
 
+from cellfree._control.found import check_goals
 from cellfree._own.function import Own, is_own
-from cellfree._settings.declared import names
-from cellfree._settings.setting import Group, Settings
+from cellfree._settings.declared import pick
+from cellfree._settings.setting import Settings
 from cellfree._uplink.methods.apg import Apg
 from cellfree._uplink.methods.apg_fixed import ApgFixed
 from cellfree._uplink.methods.bisection import Bisection
@@ -39,8 +40,11 @@ def control_for(method: Own, options: Settings) -> type[PowerControl]:
     control = OwnMethod if is_own(method) else METHODS[str(method)]
     if control is Exact and Guaranteed.has_targets(options):
         control = Guaranteed
-    for goal in names(Group.GOALS):
-        if goal not in control.reads and np.any(options[goal]):
-            name = method if isinstance(method, str) else "a function of your own"
-            raise ValueError(f"{name} cannot honour {goal}; exact can")
+    check_goals(method, control.reads, options)
     return control
+
+
+def checked_options(method: Own, scheme: str, settings: Settings) -> dict[str, Any]:
+    """The options that a method reads. It refuses whatever would fail a solve later."""
+    control = control_for(method, settings)
+    return dict(control.checked_options(pick(settings, *control.reads)))

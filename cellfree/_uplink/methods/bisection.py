@@ -47,4 +47,4 @@ class Bisection(PowerControl):
         if not result.success:
             raise StepFailedError(f"HiGHS reports: {result.message}")
         power_w: Floats = result.x[:users].clip(min=0) * unit_w
-        return self.at_cap(power_w) if power_w.all() else unit_w
+        return self.caps.filled(power_w) if power_w.all() else unit_w

@@ -4,10 +4,10 @@ import numpy as np
 
 from cellfree._base.arrays import Floats, largest, smallest
 from cellfree._control.coupling import Coupling
+from cellfree._control.objectives import MaxMin
 from cellfree._settings.setting import Settings
 from cellfree._system_model.network import Network
 from cellfree._uplink.methods.step import PowerControl, Progress, Step, balanced_start
-from cellfree._uplink.objectives import MaxMin
 from cellfree._uplink.receivers.interface import Receiver
 
 # Above this ratio of best to worst SINR, a further step saves more rounds than it costs.
@@ -40,7 +40,7 @@ class Exact(PowerControl):
     def __init__(self, network: Network, options: Settings) -> None:
         super().__init__(network, options)
         self._priority = options["priority"]
-        self.objective = MaxMin(self.cap_w, self._priority)
+        self.objective = MaxMin(self.caps, self._priority)
         self._reusable: Coupling | None = None
         self._spread_when_computed = np.inf
         self._trusted_length = TRUSTED_LENGTHS[1]
@@ -121,7 +121,7 @@ class Exact(PowerControl):
         """Take the least mu that keeps every power within its cap."""
         room = np.log(self.cap_w / power_w)
         step = x - largest((x - room) / y) * y
-        return self.at_cap(power_w * np.exp(np.minimum(np.maximum(step, LONGEST_FALL), room)))
+        return self.caps.filled(power_w * np.exp(np.minimum(np.maximum(step, LONGEST_FALL), room)))
 
     def _monotone_step(self, coupling: Coupling, power_w: Floats, inverse_sinr: Floats) -> Floats:
         """Newton's step from lambda = max f, as in Noda's iteration for Perron vectors.
@@ -132,7 +132,7 @@ class Exact(PowerControl):
         """
         sources = coupling.noise_w / power_w, np.ones_like(power_w)
         x, y = _solve_shifted(coupling, power_w, largest(inverse_sinr), *sources) * power_w
-        return self.at_cap(x + max(smallest((self.cap_w - x) / y), 0) * y)
+        return self.caps.filled(x + max(smallest((self.cap_w - x) / y), 0) * y)
 
 
 class _Prioritized(Receiver):

@@ -81,7 +81,7 @@ class GeometricProgram(PowerControl):
         for settings in ATTEMPTS.get(self._solver, [{}]):
             theta = self._program.solve(coefficients, self._solver, settings)
             if theta is not None:
-                solved_w = self.at_cap(self.cap_w * np.exp(theta))
+                solved_w = self.caps.filled(self.cap_w * np.exp(theta))
                 if coupling.sinr(solved_w).min() >= required_sinr:
                     return Step(solved_w)
         raise StepFailedError(f"{self._solver} failed on the geometric program")

@@ -2,10 +2,11 @@
 
 from cellfree._base.arrays import Floats
 from cellfree._control.coupling import Coupling
+from cellfree._control.levels import least_powers
+from cellfree._control.objectives import LeastPower
 from cellfree._settings.setting import Settings
 from cellfree._system_model.network import Network
 from cellfree._uplink.methods.targets import TargetControl
-from cellfree._uplink.objectives import LeastPower
 
 
 class MinPower(TargetControl):
@@ -17,11 +18,5 @@ class MinPower(TargetControl):
         super().__init__(network, options)
         self.objective = LeastPower(self.target)
 
-    @classmethod
-    def checked_options(cls, options: Settings) -> Settings:
-        if not TargetControl.has_targets(options):
-            raise ValueError("min-power needs a target_se above 0")
-        return options
-
     def meet(self, coupling: Coupling, target: Floats, power_w: Floats) -> Floats | None:
-        return self.least_powers(coupling, target, power_w)
+        return least_powers(coupling, target, power_w, self.caps)

@@ -46,7 +46,8 @@ class MirrorProx(Iterative):
         theta = (point if point.spread <= goal else best).theta
         # Where some users harm nobody, the SINRs need not become equal at the optimum.
         return Step(
-            self.at_cap(self.cap_w * np.exp(theta)), goal == FINAL_SPREAD or point.spread > goal
+            self.caps.filled(self.cap_w * np.exp(theta)),
+            goal == FINAL_SPREAD or point.spread > goal,
         )
 
     def _extragradient(self, coupling: Coupling, origin: "_Point") -> "_Point":

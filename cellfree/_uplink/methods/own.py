@@ -7,14 +7,12 @@ import numpy as np
 from cellfree._base.arrays import Floats
 from cellfree._base.checks import real_array
 from cellfree._base.errors import blaming
+from cellfree._control.caps import CAP_TOLERANCE
 from cellfree._control.weights import checked_weights
 from cellfree._own.function import OwnFunction
 from cellfree._settings.declared import DEFAULT
 from cellfree._system_model.network import Network
 from cellfree._uplink.methods.rules import Rule
-
-# A model in single precision rounds the cap by less than this.
-CAP_TOLERANCE = 1e-6
 
 
 class OwnMethod(Rule):

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from cellfree._base.arrays import Floats, largest
+from cellfree._control.caps import Caps
 from cellfree._control.coupling import Coupling
+from cellfree._control.objectives import MaxMin, Objective
 from cellfree._settings.setting import Settings
 from cellfree._system_model.network import Network
-from cellfree._uplink.objectives import MaxMin, Objective
 from cellfree._uplink.receivers.interface import Receiver
 
 BALANCING_STEPS = 3
@@ -54,7 +55,8 @@ class PowerControl:
     def __init__(self, network: Network, options: Settings) -> None:
         self.network, self.options = network, options
         self.cap_w = network.power_cap_w
-        self.objective: Objective = MaxMin(self.cap_w)
+        self.caps = Caps(self.cap_w)
+        self.objective: Objective = MaxMin(self.caps)
 
     @classmethod
     def checked_options(cls, options: Settings) -> Settings:
@@ -79,11 +81,6 @@ class PowerControl:
         """The paper's rule, made relative below 1 bit/s/Hz so that weak networks are solved."""
         change = abs(progress.min_se - progress.previous_min_se)
         return change < self.options["tolerance"] * min(1, progress.min_se)
-
-    def at_cap(self, power_w: Floats) -> Floats:
-        """Scale the powers until one meets its cap. Scaling up raises every SINR."""
-        share = power_w / self.cap_w
-        return self.cap_w * (share / largest(share))
 
 
 class Iterative(PowerControl):

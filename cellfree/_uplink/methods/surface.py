@@ -6,7 +6,7 @@ import numpy as np
 
 from cellfree._base.arrays import Floats, largest
 from cellfree._control.coupling import Coupling
-from cellfree._uplink.objectives import Objective
+from cellfree._control.objectives import Objective
 
 MAX_NEWTON_STEPS = 100
 LONGEST_STEP = 3

@@ -1,21 +1,19 @@
-"""What the methods with target SINRs share: the least powers, and two-sided steps."""
-
-import math
+"""What the methods with target SINRs share: steps from both sides of the targets."""
 
 import numpy as np
 
-from cellfree._base.arrays import Floats, largest, smallest
+from cellfree._base.arrays import Floats, largest
 from cellfree._control.coupling import Coupling
+from cellfree._control.levels import MARGIN, highest_level
+from cellfree._control.objectives import target_sinr
 from cellfree._settings.setting import Settings
-from cellfree._system_model.network import Network, data_share
+from cellfree._system_model.network import Network
 from cellfree._uplink.methods.step import PowerControl, Progress, Step, balanced_start
 from cellfree._uplink.receivers.interface import Receiver
 
-# Steps aim this far beside the targets: above to be feasible, and below to prove a bound.
-# Without the best receiver they converge too slowly to land that finely.
-MARGIN, UNPROVEN_MARGIN = 1e-11, 1e-8
+# Without the best receiver, steps converge too slowly to land within the usual margin.
+UNPROVEN_MARGIN = 1e-8
 TANGENT_WITHIN = 0.05
-MAX_LEVEL_STEPS = 200
 
 
 class UnreachableError(ArithmeticError):
@@ -38,7 +36,7 @@ class TargetControl(PowerControl):
 
     def __init__(self, network: Network, options: Settings) -> None:
         super().__init__(network, options)
-        self.target: Floats = np.expm1(options["target_se"] * (math.log(2) / data_share(network)))
+        self.target: Floats = target_sinr(network, options["target_se"])
         self._aim: Floats | None = None
         self._is_probing = False
 
@@ -82,60 +80,6 @@ class TargetControl(PowerControl):
         is_furthest = not power_w[~is_bound].any() and largest(power_w / self.cap_w) == 1
         if is_balanced and is_furthest and shares.min() < 1 + 2 * UNPROVEN_MARGIN:
             raise UnreachableError(float(shares.min()))
-        nothing = np.zeros_like(self.target)
-        return self.highest_level(coupling, nothing, self.target, power_w, nothing)
-
-    def least_powers(self, coupling: Coupling, sinr: Floats, power_w: Floats) -> Floats | None:
-        """Those that give these SINRs, if they are within the caps."""
-        found = _powers(coupling, sinr, sinr, power_w)
-        return None if found is None or largest(found[0] / self.cap_w) > 1 else found[0]
-
-    def highest_level(
-        self, coupling: Coupling, floor: Floats, slope: Floats, power_w: Floats, at_floor_w: Floats
-    ) -> Floats:
-        """The powers for SINRs max(floor, x slope), with the highest x that the caps allow.
-
-        The room to the cap is nearly linear in 1 / x, even near the pole where the powers
-        diverge. So Newton's method runs on those two, within a bracket.
-        """
-        rises = slope > 0
-        low, best_w = 0.0, at_floor_w
-        high = smallest(self.cap_w[rises] / (slope * coupling.noise_w.clip(min=1e-300))[rises])
-        level = min(smallest(coupling.sinr(power_w)[rises] / slope[rises]) or np.inf, high)
-        for _ in range(MAX_LEVEL_STEPS):
-            sinr = np.maximum(floor, level * slope)
-            found = _powers(coupling, sinr, sinr * (sinr > floor), power_w)
-            proposal = 0.0
-            if found is None:
-                high = level
-            else:
-                powers_w, growth_w = found
-                share = powers_w / self.cap_w
-                fullest, elasticity = largest(share), (growth_w / self.cap_w)[share.argmax()]
-                if abs(fullest - 1) <= 1e-13 * max(elasticity, 1):
-                    return self.at_cap(powers_w)
-                low, high, best_w = (level, high, powers_w) if fullest < 1 else (low, level, best_w)
-                if elasticity > 0 and (ratio := 1 + (fullest - 1) * fullest / elasticity) > 0:
-                    proposal = level / ratio
-            if high - low <= 1e-14 * high:
-                break
-            level = proposal if low < proposal < high else math.sqrt(low * high) or high / 10
-        return self.at_cap(best_w)
-
-
-def _powers(
-    coupling: Coupling, sinr: Floats, rising: Floats, near_w: Floats
-) -> tuple[Floats, Floats] | None:
-    """The solution of eta = sinr (F eta + c), and its change when `rising` grows by a factor e."""
-    unit_w = np.where(sinr > 0, sinr, 1) * np.abs(coupling.interference @ near_w + coupling.noise_w)
-    interference, noise = coupling.times(sinr).relative_to(unit_w)
-    try:
-        inverse = np.linalg.inv(np.eye(len(sinr)) - interference)
-    except np.linalg.LinAlgError:
-        return None
-    is_on = sinr > 0
-    share = inverse @ noise * is_on
-    if not smallest(share[is_on]) > 0:
-        return None
-    growth = inverse @ (share * rising / np.where(is_on, sinr, 1))
-    return share * unit_w, growth * unit_w
+        closest_w = highest_level(coupling, 0 * self.target, self.target, power_w, self.caps)
+        assert closest_w is not None  # there is no floor to miss
+        return closest_w

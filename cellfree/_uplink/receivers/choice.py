@@ -5,10 +5,9 @@ from numpy.typing import ArrayLike
 
 from cellfree._control.weights import checked_weights, equal_weights
 from cellfree._schemes.sampled import SampledCentral
-from cellfree._schemes.table import SCHEMES, check_scheme
+from cellfree._schemes.table import combiner_of
 from cellfree._settings.declared import SETTINGS
 from cellfree._system_model.network import Network, is_correlated
-from cellfree._system_model.pilots import pilot_groups
 from cellfree._uplink.receivers.centralized import CentralReceiver
 from cellfree._uplink.receivers.fixed_weights import FixedReceiver
 from cellfree._uplink.receivers.interface import Receiver
@@ -20,8 +19,6 @@ from cellfree._uplink.receivers.two_layers import TwoLayerReceiver
 def make_receiver(network: Network, weights: ArrayLike | None) -> Receiver:
     """`weights` is a matrix to hold fixed, "equal", or else "optimal" or None."""
     is_equal = isinstance(weights, str) and SETTINGS["weights"].check(weights) == "equal"
-    is_orthogonal = network.pilots.ndim == 1 or pilot_groups(network.pilots) is not None
-    check_scheme(network.combining, is_equal, is_orthogonal)
     if weights is None or isinstance(weights, str):
         fixed = equal_weights(network) if is_equal else None
     else:
@@ -35,7 +32,7 @@ def make_receiver(network: Network, weights: ArrayLike | None) -> Receiver:
         if NativeOptimalReceiver.suits(network):
             return NativeOptimalReceiver(network)
         return OptimalReceiver(network)
-    combiner = SCHEMES[network.combining].combiner(network)
+    combiner = combiner_of(network, is_equal)
     if isinstance(combiner, SampledCentral):
         return CentralReceiver(network, combiner, fixed)
     return TwoLayerReceiver(network, combiner, fixed)

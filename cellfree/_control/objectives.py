@@ -1,15 +1,29 @@
-"""What the loop maximises, and what a point proves about the optimum.
+"""What a method maximises, and what a point proves about the optimum.
 
 A bound is valid if the receiver is the best one for the powers. Each rests on one fact: more power
 for everybody never lowers a user's interference, and raises it less than in proportion.
 """
 
+import math
+
 import numpy as np
 
 from cellfree._base.arrays import Floats, largest, smallest
+from cellfree._control.caps import Caps
+from cellfree._system_model.network import Network, data_share
 
 # Keeps a bound a bound in floating point.
 ROUNDING_MARGIN = 1 + 1e-12
+
+
+def target_sinr(network: Network, target_se: Floats) -> Floats:
+    return np.expm1(target_se * (math.log(2) / data_share(network)))
+
+
+def slope_of(target: Floats, priority: Floats | None) -> Floats:
+    """Users without a target share what is left, by priority. If there are none, all do."""
+    slope = np.ones_like(target) if priority is None else priority
+    return slope if target.all() else slope * (target == 0)
 
 
 class Objective:
@@ -25,27 +39,27 @@ class Objective:
 class MaxMin(Objective):
     """The lowest SINR, each in its user's own unit if there are such."""
 
-    def __init__(self, cap_w: Floats, unit: Floats | None = None) -> None:
-        self._cap_w, self.unit = cap_w, unit
+    def __init__(self, caps: Caps, unit: Floats | None = None) -> None:
+        self._caps, self.unit = caps, unit
 
     def value(self, power_w: Floats, sinr: Floats) -> float:
         return smallest(sinr if self.unit is None else sinr / self.unit)
 
     def bound(self, power_w: Floats, sinr: Floats) -> float:
-        """With a user at its cap, the optimum is at most the highest SINR.
+        """With a cap met, the optimum is at most the highest SINR.
 
         Scaling all powers up to get there raises no SINR by more than the same factor.
         """
         highest = largest(sinr if self.unit is None else sinr / self.unit)
-        fullest = largest(power_w / self._cap_w)
+        fullest = largest(self._caps.shares(power_w))
         return highest / fullest * ROUNDING_MARGIN if fullest else np.inf
 
 
 class Guarantees(Objective):
     """The highest level x at which every SINR reaches max(target, x slope)."""
 
-    def __init__(self, cap_w: Floats, target: Floats, slope: Floats) -> None:
-        self._cap_w, self.target, self.slope = cap_w, target, slope
+    def __init__(self, caps: Caps, target: Floats, slope: Floats) -> None:
+        self._caps, self.target, self.slope = caps, target, slope
         self._rises = slope > 0
 
     def value(self, power_w: Floats, sinr: Floats) -> float:
@@ -54,8 +68,8 @@ class Guarantees(Objective):
         return smallest(sinr[self._rises] / self.slope[self._rises])
 
     def bound(self, power_w: Floats, sinr: Floats) -> float:
-        """With a user at its cap, no feasible powers raise every SINR."""
-        at_most = sinr / largest(power_w / self._cap_w) * ROUNDING_MARGIN
+        """With a cap met, no feasible powers raise every SINR."""
+        at_most = sinr / largest(self._caps.shares(power_w)) * ROUNDING_MARGIN
         is_above = at_most >= self.target
         if (is_above & ~self._rises).any() or not is_above.any():
             return np.inf

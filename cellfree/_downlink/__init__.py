@@ -1,0 +1,1 @@
+"""The downlink: `precoders` give the SINRs, and `prices` the optimum, through a dual uplink."""

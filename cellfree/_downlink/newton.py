@@ -1,0 +1,77 @@
+"""How the APs' loads answer their prices, as a linear system for Newton's method.
+
+At fixed SINRs, the dual uplink's total power is concave in the prices, and its gradient is the
+APs' loads. It is the stationary value of the Lagrangian
+
+    sum_k q_k + sum_k p_k (1 / T_k - q_k / SINR_k)
+
+in the mixes c, the dual powers q and the downlink's powers p. The system is the Hessian in all of
+these. The blocks of the prices and of the whitened mixes are diagonal, and the larger one is
+eliminated. So no (ap, ap) matrix is formed where there are many APs.
+
+Letting the SINRs follow the prices would lose the concavity, and gain nothing near the optimum.
+"""
+
+import numpy as np
+
+from cellfree._base.arrays import Floats
+from cellfree._downlink.dual import DualPoint
+from cellfree._downlink.links import Links
+
+
+def price_changes(
+    links: Links, point: DualPoint, power: Floats, damping: Floats, sides: Floats
+) -> Floats:
+    """Solve (J - diag(damping)) x = side for (ap, side) sides, with J the loads' Jacobian."""
+    users, q = len(power), point.power
+    spreads = links.spreads * q  # q and p change in proportion to themselves
+    link_load = power[:, None] * point.weights**2
+    bend = 2 * link_load * point.precision
+    if len(spreads) == 1:
+        bend = bend.sum(axis=0, keepdims=True)
+    bent = bend[..., None] * spreads
+    mix_by_price, mix_by_q, of_partners = _mixes(links, point, power, spreads)
+    q_by_q = -bent.reshape(-1, users).T @ spreads.reshape(-1, users) - np.diag(of_partners)
+    p_by_q = power[:, None] * point.interference * q - np.diag(power * q / point.best_sinr)
+    powers_by_powers = np.block([[q_by_q, p_by_q.T], [p_by_q, np.zeros((users, users))]])
+    mix_by_powers = np.hstack([mix_by_q, np.zeros_like(mix_by_q)])
+
+    # In this scale the prices' block is -I, as that of the mixes is.
+    scale = 1 / np.sqrt(bend.sum(axis=0) + damping)[:, None]
+    price_by_powers = np.hstack([-bent.sum(axis=0), link_load.T]) * scale
+    price_by_mix, sides = mix_by_price.T * scale, sides * scale
+    if len(scale) <= len(mix_by_price):
+        gone = np.hstack([price_by_mix.T, mix_by_powers])
+        padded = np.vstack([sides, np.zeros((2 * users, sides.shape[1]))])
+        return _solve(price_by_powers, powers_by_powers, gone, padded)[: len(scale)] * scale
+    gone = np.hstack([price_by_mix, price_by_powers])
+    return (gone @ _solve(mix_by_powers, powers_by_powers, gone, gone.T @ sides) - sides) * scale
+
+
+def _mixes(
+    links: Links, point: DualPoint, power: Floats, spreads: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The whitened mixes' rows against the prices and against q, and the partners' part in q's."""
+    partners, means, _ = links
+    users, slots = np.arange(len(partners))[:, None], np.arange(partners.shape[1])
+    penalty = (slots > 0) / point.power[partners]
+    mix = point.mix * (point.power / point.best_sinr)[:, None]  # in the scale of the weights
+    weighted = means * point.precision[:, None]
+    gram = weighted @ means.mT
+    gram[:, slots, slots] = gram[:, slots, slots] * (1 + 1e-14) + penalty
+    whitener = np.linalg.inv(np.linalg.cholesky(gram)) * np.sqrt(2 * power)[:, None, None]
+
+    by_price = weighted * point.weights[:, None]
+    by_q = by_price @ spreads
+    by_q[users, slots, partners] += mix * penalty
+    is_needed = means.any(axis=2)
+    of_partners = links.as_matrix(2 * power[:, None] * mix**2 * penalty).sum(axis=0)
+    return (whitener @ by_price)[is_needed], (whitener @ by_q)[is_needed], of_partners
+
+
+def _solve(border: Floats, corner: Floats, gone: Floats, sides: Floats) -> Floats:
+    """The system that is left once the block with the rows `gone` has been eliminated."""
+    matrix = np.block([[-np.eye(len(border)), border], [border.T, corner]]) + gone.T @ gone
+    # Users who hardly affect the optimum have tiny rows, which pivoting would misjudge.
+    scale = 1 / np.sqrt(np.abs(matrix).max(axis=1, keepdims=True))
+    return scale * np.linalg.solve(scale * matrix * scale.T, scale * sides)
