@@ -21,7 +21,7 @@ from cellfree._downlink.links import Links
 from cellfree._schemes.moments import CentralMoments, LocalCombiner
 from cellfree._schemes.sampled import SampledCentral
 from cellfree._schemes.table import SCHEMES, combiner_of
-from cellfree._system_model.network import Network, is_correlated
+from cellfree._system_model.network import Network, has_simple_fading
 
 # Powers stay this far below a cap, so that no sum of them exceeds it by rounding.
 BELOW_CAP = 1 - 1e-14
@@ -59,7 +59,7 @@ class Precoders:
         network, caps = self.network, self.caps(weights)
         power_w = power_w * (BELOW_CAP / max(largest(caps.shares(power_w)), BELOW_CAP))
         sinr = self.sinr(power_w, weights)
-        is_sampled = SCHEMES[network.scheme].is_sampled[is_correlated(network)]
+        is_sampled = SCHEMES[network.scheme].is_sampled(has_simple_fading(network))
         return Found(
             power_w,
             sinr,

@@ -27,11 +27,11 @@ from cellfree._settings.declared import (
 from cellfree._settings.setting import Group, Settings
 from cellfree._settings.values import PerUser
 from cellfree._system_model.deployment import PLACED_DEFAULTS
-from cellfree._system_model.network import budget_of_settings, check_frame
+from cellfree._system_model.network import budget_of_settings, check_frame, scheme_of
 from cellfree._system_model.noise import ignored_by_noise, noise_of
 from cellfree._system_model.rules import (
     check_rules,
-    has_correlation,
+    gives_simple_fading,
     has_orthogonal_pilots,
     ignored_by_rules,
 )
@@ -75,7 +75,7 @@ class Scenario:
 
     @property
     def is_sampled(self) -> bool:
-        return SCHEMES[self.settings["combining"]].is_sampled[has_correlation(self.settings)]
+        return SCHEMES[scheme_of(self.settings)].is_sampled(gives_simple_fading(self.settings))
 
     @cached_property
     def size(self) -> Size:

@@ -1,7 +1,7 @@
 """The table of schemes."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from cellfree._schemes.centralized_mmse import CentralizedMmse
 from cellfree._schemes.local_mmse import local_mmse
@@ -17,17 +17,19 @@ class Scheme(NamedTuple):
     needs_orthogonal_pilots: bool = True
     has_weights: bool = True
     """It is local, so that a central unit weights the APs' outputs."""
-    is_sampled: tuple[bool, bool] = (False, False)
-    """Without correlated antennas, and with them."""
+    samples: Literal["never", "unless the fading is simple", "always"] = "never"
     has_joint_bound: bool = False
     """The downlink's optimum is proven if the precoders are chosen too."""
+
+    def is_sampled(self, has_simple_fading: bool) -> bool:
+        return self.samples == "always" or (self.samples != "never" and not has_simple_fading)
 
 
 SCHEMES = {
     "mr": Scheme(maximum_ratio, needs_orthogonal_pilots=False, has_joint_bound=True),
-    "local-mmse": Scheme(local_mmse, is_sampled=(False, True)),
+    "local-mmse": Scheme(local_mmse, samples="unless the fading is simple"),
     "centralized-mmse": Scheme(
-        CentralizedMmse, has_weights=False, is_sampled=(True, True), has_joint_bound=True
+        CentralizedMmse, has_weights=False, samples="always", has_joint_bound=True
     ),
 }
 

@@ -6,21 +6,30 @@ from typing import NamedTuple
 import numpy as np
 
 from cellfree._base.arrays import Booleans, Complexes, Floats
+from cellfree._system_model.pilots import Pilots
 
 
 class Knowledge(NamedTuple):
     estimates: Complexes
     """(block, ap, antenna, user)"""
-    unknown: Complexes
-    """(ap, n, n) The covariance of the noise and of all that comes through estimation errors."""
+    despread: Complexes
+    """Likewise, what each AP received on each user's pilot."""
+    error_covariance: Complexes
+    """(ap, user, n, n), where n = 1 stands for a multiple of the identity."""
+    pilots: Pilots
     power_w: Floats
     weights: Floats
     serving: Booleans | None
+    noise: Floats | None = None
+    """(ap,) The noise that the combiners assume, if it is not 1."""
 
     @property
     def unknown_matrices(self) -> Complexes:
-        antennas = self.estimates.shape[2]
-        return self.unknown * (np.eye(antennas) if self.unknown.shape[-1] == 1 else 1)
+        """(ap, antenna, antenna) The covariance of the noise and of the estimation errors."""
+        identity = np.eye(self.estimates.shape[2])
+        errors = np.einsum("miab,i->mab", self.error_covariance, self.power_w)
+        noise = identity if self.noise is None else identity * self.noise[:, None, None]
+        return errors * (identity if errors.shape[-1] == 1 else 1) + noise
 
 
 def _maximum_ratio(known: Knowledge) -> Complexes:

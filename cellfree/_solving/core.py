@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from cellfree._base.arrays import Booleans, Floats
 from cellfree._control.found import Found, Task, out_of_rounds
 from cellfree._native.choice import kernel
-from cellfree._system_model.network import Network, data_share
+from cellfree._system_model.network import Network, data_share, has_simple_fading
 from cellfree._uplink.receivers.native_optimal_weights import radio_of
 
 # Beyond this, BLAS solves the power step's system faster.
@@ -30,7 +30,8 @@ def suits(network: Network, task: Task) -> bool:
         task.method in ("exact", "apg")
         and network.direction == "uplink"
         and network.combining == "mr"
-        and network.correlation is None
+        and has_simple_fading(network)
+        and network.se_bound != "ergodic"
         and network.pilots.ndim == 1
         and network.users <= MOST_USERS
         and task.settings["weights"] == "optimal"

@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from cellfree._settings.declared import DBM_TWIN, DETERMINES, SETTINGS
+from cellfree._settings.declared import DBM_TWIN, SETTINGS
+from cellfree._settings.of_networks import DETERMINES
 from cellfree._settings.setting import Settings
 
 if TYPE_CHECKING:

@@ -65,6 +65,9 @@ class Network:
         The downlink's scheme, by the names of `combining`. By default, that one's value.
     time_share : float
         This direction's share of the data symbols.
+    se_bound : {"use-and-then-forget", "ergodic"}
+        The ergodic bound is for centralized schemes in the uplink: the mean over the blocks of
+        log2(1 + SINR). The SINR that is reported is then 2^mean - 1.
     warn : bool
         Give an `InputWarning` if the gains or powers look like a mistake in units, or if no AP
         can hear some user.
@@ -90,6 +93,7 @@ class Network:
     max_ap_power_w: Floats
     precoding: str | None
     time_share: float
+    se_bound: str
 
     def __init__(
         self,
@@ -115,6 +119,7 @@ class Network:
         max_ap_power_dbm: ArrayLike | None = None,
         precoding: str | None = None,
         time_share: float = DEFAULT["time_share"],
+        se_bound: str = DEFAULT["se_bound"],
         warn: bool = True,
     ) -> None:
         given, gain = gain, checked_gain(gain)
@@ -141,6 +146,7 @@ class Network:
                 direction=direction,
                 precoding=precoding,
                 time_share=time_share,
+                se_bound=se_bound,
             ),
             ap_xy_m=_xy("ap_xy_m", ap_xy_m, len(gain)),
             user_xy_m=_xy("user_xy_m", user_xy_m, users),
@@ -251,6 +257,11 @@ def budget_of_settings(settings: Settings, noise_power_w: float) -> Budget:
 
 def data_share(network: Network) -> float:
     return network.time_share * (1 - network.pilot_length / network.coherence_length)
+
+
+def has_simple_fading(network: Network) -> bool:
+    """Rayleigh fading that is independent between the antennas, as in the paper."""
+    return not is_correlated(network)
 
 
 def is_correlated(network: Network) -> bool:

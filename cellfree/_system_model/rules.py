@@ -90,6 +90,11 @@ def ignored_by_rules(settings: Settings) -> list[str]:
     return ignored_by("one antenna", pick(settings, *CHOOSERS["correlation"])) if is_single else []
 
 
+def gives_simple_fading(settings: Settings) -> bool:
+    """Whether the networks of these settings will have `has_simple_fading`."""
+    return not has_correlation(settings)
+
+
 def has_correlation(settings: Settings) -> bool:
     sources = *CHOOSERS["correlation"], "correlation_file", "correlation_variable"
     return settings["antennas"] > 1 and any(settings[name] is not None for name in sources)

@@ -7,7 +7,7 @@ from cellfree._control.weights import checked_weights, equal_weights
 from cellfree._schemes.sampled import SampledCentral
 from cellfree._schemes.table import combiner_of
 from cellfree._settings.declared import SETTINGS
-from cellfree._system_model.network import Network, is_correlated
+from cellfree._system_model.network import Network, has_simple_fading
 from cellfree._uplink.receivers.centralized import CentralReceiver
 from cellfree._uplink.receivers.fixed_weights import FixedReceiver
 from cellfree._uplink.receivers.interface import Receiver
@@ -25,7 +25,7 @@ def make_receiver(network: Network, weights: ArrayLike | None) -> Receiver:
         fixed = checked_weights(network, weights)
 
     is_real = fixed is None or np.isrealobj(fixed)
-    if network.combining == "mr" and is_real and not is_correlated(network):
+    if network.combining == "mr" and is_real and has_simple_fading(network):
         # The paper's own case has shorter formulas than the general moments.
         if fixed is not None:
             return FixedReceiver(network, fixed)
