@@ -25,7 +25,8 @@ def make_receiver(network: Network, weights: ArrayLike | None) -> Receiver:
         fixed = checked_weights(network, weights)
 
     is_real = fixed is None or np.isrealobj(fixed)
-    if network.combining == "mr" and is_real and has_simple_fading(network):
+    is_the_papers = network.combining == "mr" and network.se_bound != "ergodic"
+    if is_the_papers and is_real and has_simple_fading(network):
         # The paper's own case has shorter formulas than the general moments.
         if fixed is not None:
             return FixedReceiver(network, fixed)
