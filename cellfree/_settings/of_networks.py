@@ -17,6 +17,15 @@ from cellfree._settings.values import (
 POWER_RANGE, DBM_RANGE = (1e-30, 1e30), (-270, 330)
 # A setting whose value another one takes.
 DETERMINES = {"pick_users": "users"}
+SCHEME_PHRASES = {
+    "mr": "MR",
+    "local-zf": "local ZF",
+    "local-mmse": "local MMSE",
+    "local-partial-mmse": "local partial MMSE",
+    "centralized-mmse": "centralized MMSE",
+    "partial-mmse": "partial MMSE",
+    "partial-rzf": "partial RZF",
+}
 
 # fmt: off
 DECLARED = (
@@ -139,8 +148,7 @@ DECLARED = (
 
     Setting("combining", Group.NETWORK, OneOf("_schemes.table:SCHEMES"), "mr",
             "the receiver", label="Receiver", phrase="{}",
-            phrase_of={"mr": "MR", "local-mmse": "local MMSE",
-                       "centralized-mmse": "centralized MMSE"}),
+            phrase_of=SCHEME_PHRASES),
     Setting("angular_spread_deg", Group.NETWORK, Number(0, 180), None,
             "correlate an AP's antennas by the local scattering model", unit="deg",
             phrase="{}\N{DEGREE SIGN} spread", phrase_of={None: "uncorrelated"},

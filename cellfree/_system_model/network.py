@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from cellfree._base.arrays import Booleans, Complexes, Floats, from_db, to_db
 from cellfree._base.checks import one_per_user, positive_number, real_array
@@ -13,7 +14,13 @@ from cellfree._settings.setting import Settings
 from cellfree._system_model.correlation import checked_correlation
 from cellfree._system_model.gains import checked_gain, checked_serving
 from cellfree._system_model.noise import NOISE_POWER_W
-from cellfree._system_model.pilots import Pilots, assign_pilots, checked_pilots, length_of
+from cellfree._system_model.pilots import (
+    Pilots,
+    checked_pilots,
+    default_pilots,
+    length_of,
+    pilot_groups,
+)
 from cellfree._system_model.plausibility import Budget, may_be_doubted, warn_about_gains
 from cellfree._system_model.sites import checked_points
 
@@ -48,9 +55,10 @@ class Network:
         Noise per antenna. The default is that of 20 MHz with a 9 dB noise figure.
     serving : (ap, user) booleans, optional
         Which APs take part in decoding whom. By default, all.
-    combining : {"mr", "local-mmse", "centralized-mmse"}
-        The receiver: maximum ratio or MMSE at each AP, or MMSE over all of a user's serving
-        antennas at once. Both MMSE receivers need orthogonal pilots, shared or not.
+    combining : str
+        The receiver. At each AP: ``mr``, ``local-mmse``, ``local-partial-mmse`` or ``local-zf``.
+        Over all of a user's serving antennas at once: ``centralized-mmse``, ``partial-mmse`` or
+        ``partial-rzf``. All but ``mr`` need orthogonal pilots, shared or not.
     correlation : (ap, user, antenna, antenna) or (antenna, antenna) array, optional
         Each link's covariance over its gain: Hermitian, positive semidefinite and of trace
         `antennas`; or one such matrix for all links. By default the antennas fade independently.
@@ -126,7 +134,7 @@ class Network:
         users = gain.shape[1]
         pilot_length = length_of(pilots, pilot_length)
         if pilots is None:
-            pilots = assign_pilots(gain, pilot_length)
+            pilots = default_pilots(gain, pilot_length)
         vars(self).update(
             gain=gain,
             pilots=checked_pilots(pilots, users, pilot_length),
@@ -197,8 +205,39 @@ class Network:
     def __repr__(self) -> str:
         return (
             f"Network(aps={self.aps}, users={self.users}, antennas={self.antennas}, "
-            f"pilot_length={self.pilot_length}, combining={self.combining!r})"
+            f"pilot_length={self.pilot_length}, direction={self.direction!r}, "
+            f"{self._scheme_argument}={self.scheme!r})"
         )
+
+    def __str__(self) -> str:
+        if self.direction == "uplink":
+            caps = f"{_span(self.power_cap_w * 1000)} mW per user"
+        else:
+            caps = f"{_span(self.max_ap_power_w * 1000)} mW per AP"
+        heard_db = to_db(self.gain[self.gain > 0])
+        gains = f"{heard_db.min():.0f} to {heard_db.max():.0f} dB"
+        if blocked := self.gain.size - heard_db.size:
+            gains += f", {blocked} of {self.gain.size} links blocked"
+        pilots = "overlapping in part"
+        if groups := pilot_groups(self.pilots):
+            pilots = f"up to {_counted(max(map(len, groups)), 'user')} on one"
+        lines = [
+            f"Network of {_counted(self.aps, 'AP')} x {_counted(self.antennas, 'antenna')} "
+            f"and {_counted(self.users, 'user')}",
+            f"  {self.direction + ':':10}{self.scheme} {self._scheme_argument}, at most {caps}, "
+            f"{_span(self.active.sum(axis=0))} serving APs",
+            f"  gains:    {gains}; noise {to_db(self.noise_power_w * 1000):.0f} dBm",
+            f"  fading:   {fading_in_words(self)}",
+            f"  pilots:   {self.pilot_length} of {self.coherence_length} symbols, "
+            f"{self.pilot_power_w * 1000:g} mW, {pilots}",
+        ]
+        if self.time_share != 1 or self.se_bound != DEFAULT["se_bound"]:
+            lines.append(f"  SE:       {self.se_bound} bound, time share {self.time_share:g}")
+        return "\n".join(lines)
+
+    @property
+    def _scheme_argument(self) -> str:
+        return "combining" if self.direction == "uplink" else "precoding"
 
     def _check_every_user_is_heard(self) -> tuple[float, float]:
         """Return the lowest and the highest sum of a user's gains over its serving APs."""
@@ -215,6 +254,10 @@ class Network:
             self._check_snr(user, received_w.item(user), "max_power_w")
         self._check_snr(weakest, least * self.pilot_power_w, "pilot_power_w")
         self._check_snr(strongest, best * self.pilot_power_w, "pilot_power_w")
+        if self.direction == "downlink":
+            received_w = self.max_ap_power_w @ served_gain
+            for user in (received_w.argmin(), received_w.argmax()):
+                self._check_snr(user, received_w.item(user), "max_ap_power_w")
         return least, best
 
     def _check_snr(self, user: np.intp, received_w: float, power_name: str) -> None:
@@ -231,6 +274,9 @@ def scheme_of(settings: Settings) -> str:
 
 
 def _ap_caps_w(watts: ArrayLike, dbm: ArrayLike | None, aps: int) -> Floats:
+    if isinstance(watts, np.ndarray) and not watts.flags.writeable and len(np.unique(watts)) == 1:
+        # `dataclasses.replace` hands a network's common cap on, perhaps to another number of APs.
+        watts = watts.item(0)
     if dbm is not None:
         if not np.all(np.equal(watts, DEFAULT["max_ap_power_w"])):
             raise ValueError("give max_ap_power_w or max_ap_power_dbm, not both")
@@ -242,17 +288,29 @@ def _xy(name: str, points: ArrayLike | None, count: int) -> Floats | None:
     return None if points is None else checked_points(name, points, count)[:, :2]
 
 
+def _span(values: NDArray[Any]) -> str:
+    low, high = f"{values.min():.4g}", f"{values.max():.4g}"
+    return low if low == high else f"{low} to {high}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def fading_in_words(network: Network) -> str:
+    return "correlated Rayleigh" if is_correlated(network) else "uncorrelated Rayleigh"
+
+
 def budget_of(network: Network) -> Budget:
-    caps_w, energy = network.max_power_w, network.pilot_power_w * network.pilot_length
-    return Budget(
-        network.noise_power_w, min(caps_w.item(caps_w.argmax()), energy), network.antennas
-    )
+    caps_w = network.max_power_w if network.direction == "uplink" else network.max_ap_power_w
+    power_w = min(caps_w.item(caps_w.argmax()), network.pilot_power_w * network.pilot_length)
+    return Budget(network.noise_power_w, power_w, network.antennas)
 
 
 def budget_of_settings(settings: Settings, noise_power_w: float) -> Budget:
     energy = settings["pilot_power_w"] * settings["pilot_length"]
-    power_w = float(min(np.max(settings["max_power_w"]), energy))
-    return Budget(noise_power_w, power_w, settings["antennas"])
+    caps_w = settings["max_power_w" if settings["direction"] == "uplink" else "max_ap_power_w"]
+    return Budget(noise_power_w, float(min(np.max(caps_w), energy)), settings["antennas"])
 
 
 def data_share(network: Network) -> float:

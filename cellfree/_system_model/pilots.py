@@ -12,6 +12,7 @@ from cellfree._base.errors import blaming
 from cellfree._own.function import Own, OwnFunction
 from cellfree._settings.declared import DEFAULT, checked
 from cellfree._system_model.gains import checked_gain
+from cellfree._system_model.reassignment import FullPower, reassigned
 from cellfree._system_model.streams import Purpose, stream
 
 # Loose enough for sequences that were saved with four decimals.
@@ -28,6 +29,7 @@ def assign_pilots(
     seed: int = 0,
     realization: int = 0,
     options: Mapping[str, Any] | None = None,
+    direction: str = DEFAULT["direction"],
 ) -> Pilots:
     """Choose the `pilots` of a `Network`.
 
@@ -42,12 +44,17 @@ def assign_pilots(
         ``random``: every user draws one.
         ``greedy``: a pilot each while they last, then the one that is weakest at the
         user's strongest AP.
+        ``reassign``: start as ``random``; four times, move the user of the lowest full-power SE
+        to the pilot whose other users have the least total gain.
         ``non-orthogonal``: every user draws a sequence uniformly from the unit sphere.
         A function takes `gain`, and `pilot_length` and `rng` if it names them.
     seed, realization : int
         Together they fix the random draws.
     options : mapping, optional
         Further arguments of such a function.
+    direction : {"uplink", "downlink"}
+        Whose SE ``reassign`` looks at. Here it assumes the antennas, powers and noise of a default
+        `Network`. As the `pilot_assignment` of a network, it takes that network's.
 
     Returns
     -------
@@ -56,12 +63,21 @@ def assign_pilots(
     matrix = checked_gain(gain)
     rule, pilot_length = checked(pilot_assignment=rule, pilot_length=pilot_length).values()
     rng = stream(Purpose.PILOTS, seed, realization, matrix.shape)
+    full = FullPower(**checked(direction=direction))
+    if rule == "reassign":
+        return _reassign(matrix, pilot_length, rng, full)
     if isinstance(rule, str) and rule in RULES:
         return RULES[rule](matrix, pilot_length, rng)
     own = OwnFunction(rule, options)
     answer = own(matrix, pilot_length=pilot_length, rng=rng)
     with blaming(own.name):
         return checked_pilots(answer, matrix.shape[1], pilot_length)
+
+
+def default_pilots(gain: Floats, pilot_length: int) -> Pilots:
+    """Those of `assign_pilots`, without the cost of a generator where nothing is drawn."""
+    users = gain.shape[1]
+    return np.arange(users) if users <= pilot_length else assign_pilots(gain, pilot_length)
 
 
 def _own_then_random(gain: Floats, pilot_length: int, rng: np.random.Generator) -> Indices:
@@ -84,6 +100,12 @@ def _greedy(gain: Floats, pilot_length: int, rng: np.random.Generator) -> Indice
     return pilots
 
 
+def _reassign(
+    gain: Floats, pilot_length: int, rng: np.random.Generator, full: FullPower | None = None
+) -> Indices:
+    return reassigned(gain, _random(gain, pilot_length, rng), pilot_length, full or FullPower())
+
+
 def _non_orthogonal(gain: Floats, pilot_length: int, rng: np.random.Generator) -> Complexes:
     real, imaginary = rng.standard_normal((2, pilot_length, gain.shape[1]))
     sequences = real + 1j * imaginary
@@ -95,6 +117,7 @@ RULES: dict[str, Callable[[Floats, int, np.random.Generator], Pilots]] = {
     "random": _random,
     "greedy": _greedy,
     "non-orthogonal": _non_orthogonal,
+    "reassign": _reassign,
 }
 
 

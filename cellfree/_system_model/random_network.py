@@ -1,6 +1,5 @@
 """Networks whose gains come from a propagation model."""
 
-import dataclasses
 import warnings
 from numbers import Integral
 from typing import Any
@@ -18,13 +17,10 @@ from cellfree._system_model.plausibility import FOR_MODELS, warn_about_gains
 from cellfree._system_model.rules import network_by_rules
 from cellfree._system_model.sites import LEAST_SPAN_M, checked_points
 
-_ARGUMENTS = {field.name for field in dataclasses.fields(Network)} - {
-    "gain",
-    "ap_xy_m",
-    "user_xy_m",
-}
+# The arguments of `Network` that are not among the declared settings of a network.
+_ARGUMENTS = {"pilots", "serving", "correlation", "noise_power_w", "max_ap_power_dbm", "warn"}
 _SHAPING = set(names(Group.DEPLOYMENT)) - {"aps", "users"}
-_SETTINGS = {*_ARGUMENTS, "warn", *_SHAPING, *names(Group.NETWORK, Group.OWN)}
+_SETTINGS = {*_ARGUMENTS, *_SHAPING, *names(Group.NETWORK, Group.OWN)}
 
 
 def random_network(

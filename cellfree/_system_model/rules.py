@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from cellfree._base.arrays import Floats
+from cellfree._base.arrays import Floats, Indices
 from cellfree._settings.declared import DEFAULT, checked, ignored_by, pick
 from cellfree._settings.setting import Settings
 from cellfree._system_model import clusters
 from cellfree._system_model.correlation import local_scattering
 from cellfree._system_model.network import Network
 from cellfree._system_model.pilots import assign_pilots, checked_pilots, length_of
+from cellfree._system_model.reassignment import FullPower, reassigned
 from cellfree._system_model.sites import Sites
 from cellfree._system_model.streams import Purpose, stream
 
@@ -21,6 +22,17 @@ CHOOSERS = {
     "serving": ("serving_aps", "serving_rule"),
     "correlation": ("angular_spread_deg",),
 }
+READ_BY_REASSIGN = (
+    "direction",
+    "antennas",
+    "coherence_length",
+    "max_power_w",
+    "split_power",
+    "max_ap_power_w",
+    "max_ap_power_dbm",
+    "pilot_power_w",
+    "noise_power_w",
+)
 
 
 def network_by_rules(
@@ -43,7 +55,9 @@ def network_by_rules(
     )
     rules |= checked(elevation_spread_deg=settings.pop("elevation_spread_deg", None))
     pilot_length = length_of(settings.get("pilots"), settings.get("pilot_length"))
-    if "pilots" not in given:
+    if rules["pilot_assignment"] == "reassign":
+        settings["pilots"] = _reassigned_pilots(gain, pilot_length, seed, realization, settings)
+    elif "pilots" not in given:
         settings["pilots"] = assign_pilots(
             gain,
             pilot_length,
@@ -73,10 +87,29 @@ def network_by_rules(
     return Network(gain, **settings)
 
 
+def _reassigned_pilots(
+    gain: Floats, pilot_length: int, seed: int, realization: int, settings: Settings
+) -> Indices:
+    """The rule ``reassign``, with the direction, antennas, powers and noise of these settings."""
+    start: Any = assign_pilots(gain, pilot_length, "random", seed=seed, realization=realization)
+    arguments = {name: settings[name] for name in READ_BY_REASSIGN if name in settings}
+    network = Network(gain, pilots=start, pilot_length=pilot_length, warn=False, **arguments)
+    full = FullPower(
+        network.direction,
+        network.antennas,
+        network.power_cap_w,
+        network.max_ap_power_w,
+        network.pilot_power_w,
+        network.noise_power_w,
+    )
+    return reassigned(network.gain, start, pilot_length, full)
+
+
 def check_rules(settings: Settings, given: list[str], has_sites: bool) -> None:
     for argument, rules in CHOOSERS.items():
         chosen = [rule for rule in rules if settings.get(rule, DEFAULT[rule]) != DEFAULT[rule]]
-        if len(rivals := [argument] * (argument in given) + chosen) > 1:
+        rivals = [argument, *chosen] if argument in given else chosen
+        if len(rivals) > 1:
             raise ValueError(f"give either {rivals[0]} or {rivals[1]}, not both")
     has_spread = settings.get("angular_spread_deg") is not None
     if settings.get("elevation_spread_deg") is not None and not has_spread:

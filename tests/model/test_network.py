@@ -1,3 +1,6 @@
+import dataclasses
+import inspect
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -105,3 +108,51 @@ def test_greedy_pilots_spread_out_when_nobody_interferes():
 def test_random_network_errors(arguments, message):
     with pytest.raises(ValueError, match=message):
         cellfree.random_network(5, 2, **arguments)
+
+
+def test_a_network_prints_a_summary_and_has_a_repr_of_one_line():
+    network = cellfree.Network(
+        [[1e-9, 0, 1e-11], [1e-10, 1e-12, 1e-10]],
+        pilots=[0, 1, 0],
+        direction="downlink",
+        precoding="local-mmse",
+        max_ap_power_w=[0.1, 1],
+        time_share=0.5,
+    )
+    assert repr(network) == (
+        "Network(aps=2, users=3, antennas=1, pilot_length=20, direction='downlink', "
+        "precoding='local-mmse')"
+    )
+    assert str(network).splitlines() == [
+        "Network of 2 APs x 1 antenna and 3 users",
+        "  downlink: local-mmse precoding, at most 100 to 1000 mW per AP, 1 to 2 serving APs",
+        "  gains:    -120 to -90 dB, 1 of 6 links blocked; noise -92 dBm",
+        "  fading:   uncorrelated Rayleigh",
+        "  pilots:   20 of 200 symbols, 200 mW, up to 2 users on one",
+        "  SE:       use-and-then-forget bound, time share 0.5",
+    ]
+
+
+def test_a_common_ap_cap_follows_a_variant_with_fewer_aps():
+    network = cellfree.Network(np.full((4, 2), 1e-10), max_ap_power_w=0.5)
+    assert dataclasses.replace(network, gain=network.gain[:3]).max_ap_power_w.tolist() == [0.5] * 3
+    with pytest.raises(ValueError, match="one per AP"):
+        cellfree.Network(network.gain, max_ap_power_w=np.full(3, 0.5))
+
+
+def test_the_downlink_is_judged_by_the_caps_of_the_aps():
+    gain = np.full((4, 2), 1e-10)
+    cellfree.Network(gain, max_ap_power_w=1e-9)
+    cellfree.Network(gain, direction="downlink", max_power_w=1e-9)
+    with pytest.warns(cellfree.InputWarning, match="power is only -60 dBm"):
+        cellfree.Network(gain, direction="downlink", max_ap_power_w=1e-9)
+
+
+def test_drawn_networks_take_every_argument_that_they_do_not_draw():
+    defaults = {
+        name: parameter.default
+        for name, parameter in inspect.signature(cellfree.Network).parameters.items()
+        if name not in ("gain", "ap_xy_m", "user_xy_m", "_sites")
+    }
+    network = cellfree.random_network(3, 2, **defaults | {"max_ap_power_dbm": 30})
+    assert network.max_ap_power_w.tolist() == [1, 1, 1]
