@@ -5,10 +5,11 @@ from collections import deque
 import numpy as np
 
 from cellfree._base.arrays import Floats, largest
+from cellfree._control.utilities import Utility
 from cellfree._settings.setting import Settings
 from cellfree._system_model.network import Network
 from cellfree._uplink.methods.step import PowerControl, Progress, Step
-from cellfree._uplink.methods.surface import Surface, Utility
+from cellfree._uplink.methods.surface import Surface
 from cellfree._uplink.receivers.interface import Receiver
 
 REMEMBERED_ROUNDS = 6

@@ -6,26 +6,11 @@ import numpy as np
 
 from cellfree._base.arrays import Floats, largest
 from cellfree._control.coupling import Coupling
-from cellfree._control.objectives import Objective
+from cellfree._control.utilities import Utility
 
 MAX_NEWTON_STEPS = 100
 LONGEST_STEP = 3
 DAMPINGS = 1e-9, 1e9
-
-
-class Utility(Objective):
-    """A concave, rising function of each rate r = log(1 + SINR), summed over the users."""
-
-    may_silence: bool
-
-    def total(self, rate: Floats) -> float:
-        raise NotImplementedError
-
-    def derivatives(self, rate: Floats) -> tuple[Floats, Floats]:
-        raise NotImplementedError
-
-    def value(self, power_w: Floats, sinr: Floats) -> float:
-        return self.total(np.log1p(sinr))
 
 
 class _Point(NamedTuple):
