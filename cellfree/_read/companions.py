@@ -10,6 +10,7 @@ from cellfree._read.correlation import CorrelationFile
 from cellfree._read.frame import Frame
 from cellfree._read.lazy_gains import holds_covariances
 from cellfree._read.pilots import PilotFile
+from cellfree._read.rician import RicianFile
 from cellfree._read.serving import MaskFile
 from cellfree._settings.setting import Settings
 
@@ -24,11 +25,18 @@ class Companion(Protocol):
         """Arrays with a first axis of realizations, in the order of the gains' APs and users."""
 
 
-PER_LINK = {"serving": MaskFile, "correlation": CorrelationFile}
+PER_LINK = {"serving": MaskFile, "correlation": CorrelationFile, "rician": RicianFile}
+# The argument of `Network` that each kind of file gives.
+ARGUMENT_OF = {
+    "pilots": "pilots",
+    "serving": "serving",
+    "correlation": "correlation",
+    "rician": "rician_factor",
+}
 
 
 def companion_files(settings: Settings) -> dict[str, str]:
-    """By the argument of `Network` that each gives. A variable alone is in the gains' file."""
+    """The path of each kind of file. A variable alone is in the gains' file."""
     files = {}
     for kind in ("pilots", *PER_LINK):
         file, variable = settings[f"{kind}_file"], settings[f"{kind}_variable"]

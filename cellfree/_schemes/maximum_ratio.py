@@ -1,15 +1,19 @@
 """Maximum ratio: the combiner is the estimate. Its moments have a closed form."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cellfree._base.arrays import Complexes, Floats
 from cellfree._schemes.moments import LocalCombiner, Partners, per_norm
 from cellfree._system_model.estimation import (
     Estimator,
+    estimate_power,
     estimate_quality,
     flattened,
+    line_of_sight,
     pilot_energy,
     trace_products,
 )
@@ -18,6 +22,8 @@ from cellfree._system_model.pilots import pilot_overlap
 
 
 def maximum_ratio(network: Network) -> LocalCombiner:
+    if (sight := line_of_sight(network)) is not None:
+        return RicianMaximumRatio(network, sight)
     return CorrelatedMaximumRatio(network) if is_correlated(network) else MaximumRatio(network)
 
 
@@ -59,14 +65,11 @@ class CorrelatedMaximumRatio(LocalCombiner):
     bound_kinds = ("proven", "proven")
 
     def __init__(self, network: Network) -> None:
-        channel, _, filter, estimate = Estimator.of(network)
-        self._channel, self._estimate = channel, estimate
+        estimator = Estimator.of(network)
+        self._channel, self._estimate = estimator.channel, estimator.estimate
         self._noise = np.linalg.trace(self._estimate).real.T
-        self.partners = partners = Partners.of(network)
-        flat_filter, flat_channel = (a.reshape(*a.shape[:2], -1) for a in (filter, channel))
-        traces = [np.vecdot(flat_filter, flat_channel[:, slot]) for slot in partners.users.T]
-        scale = math.sqrt(pilot_energy(network)) * partners.product
-        self._means: Complexes = np.transpose(traces, (2, 0, 1)) * scale[..., None]
+        self.partners = Partners.of(network)
+        self._means = _scattered_means(network, estimator, self.partners)
 
     def adapt(self, power_w: Floats) -> Floats:
         received = np.einsum("i,miab->mab", power_w, self._channel)
@@ -85,3 +88,55 @@ class CorrelatedMaximumRatio(LocalCombiner):
     def spreads(self) -> Floats:
         variances = flattened(self._estimate) @ flattened(self._channel).mT
         return per_norm(variances, self._noise.T[..., None])
+
+
+class RicianMaximumRatio(LocalCombiner):
+    """The estimate is e^(j phi) l, which the AP knows, plus that of the Rayleigh part.
+
+    A user's own mean gains |l_k|^2. The variance is tr((B_k + l_k l_k^H)(R_i + l_i l_i^H)), less
+    |l_k|^4 for i = k. Its four terms are summed apart, so that nothing large is subtracted.
+    """
+
+    bound_kinds = ("proven", "proven")
+
+    def __init__(self, network: Network, sight: Complexes) -> None:
+        estimator = Estimator.of(network)
+        self.partners = Partners.of(network)
+        self._norms = estimate_power(network).T
+        sight_power = np.vecdot(sight, sight).real
+        self._means: NDArray[Any] = _scattered_means(network, estimator, self.partners)
+        if is_correlated(network):
+            copies, outer = 1, flattened(sight[..., :, None] * sight[..., None, :].conj())
+            estimate, channel = flattened(estimator.estimate), flattened(estimator.channel)
+        else:  # a 1 x 1 matrix stands for a multiple of the identity
+            copies, outer = network.antennas, sight_power[..., None]
+            estimate, channel = estimator.estimate[..., 0].real, estimator.channel[..., 0].real
+            self._means = copies * self._means.real
+        self._means[:, 0] += sight_power.T
+        self._variances = np.abs(sight.conj() @ sight.mT) ** 2 * (1 - np.eye(network.users))
+        self._variances += (copies * estimate + outer) @ channel.mT + estimate @ outer.mT
+
+    def adapt(self, power_w: Floats) -> Floats:
+        return (self._variances @ power_w).T + self._norms
+
+    def means(self, users: slice) -> NDArray[Any]:
+        return self._means[users]
+
+    def slopes(self, emphasis: Floats) -> tuple[Floats, Floats]:
+        return np.einsum("km,mki->ki", emphasis, self._variances), np.vecdot(emphasis, self._norms)
+
+    def norms(self) -> Floats:
+        return self._norms
+
+    def spreads(self) -> Floats:
+        return per_norm(self._variances, self._norms.T[..., None])
+
+
+def _scattered_means(network: Network, estimator: Estimator, partners: Partners) -> Complexes:
+    """sqrt(P) |psi_k^H psi_i| tr(W_k^H R_i) as (user, slot, ap)."""
+    filter = estimator.filter.reshape(network.aps, network.users, -1)
+    channel = estimator.channel.reshape(filter.shape)
+    traces = [np.vecdot(filter, channel[:, slot]) for slot in partners.users.T]
+    scale = math.sqrt(pilot_energy(network)) * partners.product
+    means: Complexes = np.transpose(traces, (2, 0, 1)) * scale[..., None]
+    return means

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from cellfree._base.arrays import Complexes, Floats
-from cellfree._system_model.estimation import Estimator
+from cellfree._system_model.estimation import Estimator, line_of_sight
 from cellfree._system_model.network import Network
 from cellfree._system_model.pilots import pilot_numbers
 from cellfree._system_model.streams import Purpose, stream
@@ -29,6 +29,7 @@ class Sample:
         channel, observation, filter, estimate = Estimator.of(network)
         self.colour = filter @ np.linalg.cholesky(observation)
         self.error = channel - estimate
+        self._sight = line_of_sight(network)
         self._pilot = pilot_numbers(network.pilots)
 
     def errors(self, sinr_of: Callable[["Sample"], Floats]) -> Floats:
@@ -47,12 +48,28 @@ class Sample:
         """(block, ap, user, antenna) Unit Gaussians, the same for users who share a pilot."""
         network = self.network
         rng = stream(Purpose.RECEIVER, network.fading_seed, self._index, network.gain.shape)
-        per_block = network.users * max(network.aps * network.antennas, network.users)
-        step = max(1, min(MOST_BLOCKS_AT_ONCE, VALUES_AT_ONCE // per_block))
-        for start in range(0, self.blocks, step):
-            shape = min(step, self.blocks - start), network.aps, self._pilot.max() + 1
+        for blocks in self._chunks():
+            shape = blocks, network.aps, self._pilot.max() + 1
             parts = rng.normal(scale=math.sqrt(0.5), size=(*shape, 2 * network.antennas))
             yield parts.view(np.complex128)[:, :, self._pilot]
+
+    def sight_draws(self) -> Iterator[Complexes | None]:
+        """The lines of sight with their phases, in the same shape and chunks, if there are any."""
+        network = self.network
+        rng = stream(Purpose.PHASES, network.fading_seed, self._index, network.gain.shape)
+        for blocks in self._chunks():
+            if self._sight is None:
+                yield None
+            else:
+                turns = rng.random((blocks, network.aps, network.users, 1))
+                yield np.exp(2j * np.pi * turns) * self._sight
+
+    def _chunks(self) -> list[int]:
+        """The number of blocks in each chunk."""
+        network = self.network
+        per_block = network.users * max(network.aps * network.antennas, network.users)
+        step = max(1, min(MOST_BLOCKS_AT_ONCE, VALUES_AT_ONCE // per_block))
+        return [min(step, self.blocks - start) for start in range(0, self.blocks, step)]
 
 
 class Spread:
@@ -95,10 +112,12 @@ class Whitened:
 
     def estimates(self) -> Iterator[Complexes]:
         """Chunks of (ap, block, antenna, user)."""
-        colour = self._whitener @ self._sample.colour
-        for white in self._sample.white_draws():
-            by_link = white.transpose(1, 2, 3, 0)
-            coloured = colour * by_link if self._size == 1 else colour @ by_link
+        sample = self._sample
+        colour = self._whitener @ sample.colour
+        for white, sight in zip(sample.white_draws(), sample.sight_draws(), strict=True):
+            coloured = _by_link(colour, white)
+            if sight is not None:
+                coloured += _by_link(self._whitener, sight)
             yield np.ascontiguousarray(coloured.transpose(0, 3, 2, 1))
 
     def outer_sums(self, combiners: Complexes) -> Complexes:
@@ -111,3 +130,9 @@ class Whitened:
     def unwhitened(self, outer_means: Complexes) -> Complexes:
         """E[v v^H] for the combiners that act on the APs' own signals."""
         return self._whitener.conj().mT @ outer_means @ self._whitener
+
+
+def _by_link(matrices: Complexes, draws: Complexes) -> Complexes:
+    """(ap, user, antenna, block) The draws of each link, times its matrix."""
+    vectors = draws.transpose(1, 2, 3, 0)
+    return matrices * vectors if matrices.shape[-1] == 1 else matrices @ vectors

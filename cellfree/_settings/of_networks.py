@@ -46,6 +46,12 @@ DECLARED = (
 
     Setting("propagation", Group.DEPLOYMENT, OneOf("_system_model.propagation:MODELS", True),
             "three-slope", "the model of path loss and shadowing", phrase="{}"),
+    Setting("ap_layout", Group.DEPLOYMENT, OneOf(("random", "grid")), "random",
+            "grid puts the APs at the centres of equal cells", label="AP layout",
+            phrase_of={"random": "random APs", "grid": "APs on a grid"}),
+    Setting("same_users", Group.DEPLOYMENT, Truth(), False,
+            "scenarios that differ only in their APs see the same users, and so can be paired",
+            phrase_of={True: "same users", False: "own users"}),
     Setting("area_side_m", Group.DEPLOYMENT, Number(1, 1e6), 1000.0,
             "side of the square on which APs and users are dropped; with given positions, the "
             "rectangle around them unless this is set", unit="m"),
@@ -164,6 +170,16 @@ DECLARED = (
             "their variable, in that file or the gains'"),
     Setting("correlation_axes", Group.COMPANIONS, Text(), None,
             "their axes, such as antenna,antenna,ap,user, if they fit in several ways"),
+    Setting("rician_factor", Group.NETWORK, Number(0, 1e12), None,
+            "the power of every link's line of sight over that of its scattered paths, linear; "
+            "in place of the propagation model's", label="Rician factor",
+            phrase="Rician factor {}", phrase_of={None: "the model's fading"}, unset="model"),
+    Setting("rician_file", Group.COMPANIONS, File(), None,
+            "a linear Rician factor for each link", flag="rician"),
+    Setting("rician_variable", Group.COMPANIONS, Text(), None,
+            "their variable, in that file or the gains'"),
+    Setting("rician_axes", Group.COMPANIONS, Text(), None,
+            "their axes, if they fit the gains in several ways"),
     Setting("se_bound", Group.NETWORK, OneOf(("use-and-then-forget", "ergodic")),
             "use-and-then-forget", "the bound on the SE; ergodic is for centralized schemes in "
             "the uplink", label="Bound on the SE", phrase="{} bound"),

@@ -6,7 +6,7 @@ import numpy as np
 
 from cellfree._base.arrays import Complexes
 from cellfree._system_model.estimation import pilot_energy
-from cellfree._system_model.network import Network, is_correlated
+from cellfree._system_model.network import Network, has_line_of_sight, is_correlated
 
 
 class Fading:
@@ -18,6 +18,13 @@ class Fading:
             self._psi = np.equal.outer(np.arange(network.pilot_length), self._psi).astype(complex)
         self._pilot_amplitude = math.sqrt(pilot_energy(network))
         covariance: Complexes = (network.gain / network.noise_power_w)[..., None, None]
+        self._sight: Complexes | None = None
+        if has_line_of_sight(network):
+            factor = np.asarray(network.rician_factor)
+            amplitude = np.sqrt(covariance[..., 0, 0] * factor / (1 + factor))
+            steering = np.ones((1, 1, 1)) if network.steering is None else network.steering
+            self._sight = amplitude[:, None] * steering.mT
+            covariance = covariance / (1 + factor)[..., None, None]
         if is_correlated(network):
             covariance = covariance * np.asarray(network.correlation)
         variances, directions = np.linalg.eigh(covariance)
@@ -40,9 +47,19 @@ class Fading:
         shape = blocks, len(self._c[aps]), network.antennas
         h = _per_link(self._root[aps], self.gaussian(*shape, network.users))
         pilot_noise = self.gaussian(*shape, len(self._psi))
-        received = self._pilot_amplitude * _mixed(h, self._psi.conj().T) + pilot_noise
-        despread = _mixed(received, self._psi)
-        return h, despread, _per_link(self._c[aps], despread)
+        if self._sight is None:
+            despread = self._despread(h, pilot_noise)
+            return h, despread, _per_link(self._c[aps], despread)
+        phases = self._rng.uniform(0, 2 * np.pi, (*shape[:2], 1, network.users))
+        sight = np.exp(1j * phases) * self._sight[aps]
+        despread = self._despread(h + sight, pilot_noise)
+        # An AP knows the lines of sight, takes them out of its signal, and estimates the rest.
+        unexplained = despread - self._despread(sight, 0)
+        return h + sight, despread, sight + _per_link(self._c[aps], unexplained)
+
+    def _despread(self, h: Complexes, noise: Complexes | float) -> Complexes:
+        received = self._pilot_amplitude * _mixed(h, self._psi.conj().T) + noise
+        return _mixed(received, self._psi)
 
     def gaussian(self, *shape: int) -> Complexes:
         parts = self._rng.normal(scale=math.sqrt(0.5), size=(*shape, 2))

@@ -61,6 +61,7 @@ def clusters_by_rule(
     answer = own(gain.copy(), pilots=pilots.copy(), rng=rng)
     with blaming(own.name):
         serving = checked_serving(answer, gain.shape)
-        for user in np.flatnonzero(~(serving & (gain > 0)).any(axis=0))[:1]:
-            raise ValueError(f"user {user} is served by no AP that hears it")
+        is_served = (serving & (gain > 0)).any(axis=0)
+        if not is_served.all():
+            raise ValueError(f"user {is_served.argmin()} is served by no AP that hears it")
     return serving

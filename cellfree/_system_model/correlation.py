@@ -108,7 +108,8 @@ def _check_and_repair(matrices: Complexes, first_ap: int) -> None:
     """Refuse what is no correlation, and remove the rounding errors of what is."""
 
     def refuse_any(is_faulty: ArrayLike, fault: str) -> None:
-        for ap, user in np.argwhere(is_faulty)[:1]:
+        if np.any(is_faulty):
+            ap, user = np.argwhere(is_faulty)[0]
             raise ValueError(f"correlation of AP {first_ap + ap}, user {user} {fault}")
 
     antennas = matrices.shape[-1]

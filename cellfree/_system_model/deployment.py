@@ -13,7 +13,7 @@ from cellfree._own.function import Own
 from cellfree._settings.declared import DEFAULT, checked, ignored_by
 from cellfree._settings.setting import Settings
 from cellfree._system_model.propagation import Model, Radio, model_of
-from cellfree._system_model.sites import Sites, is_too_small
+from cellfree._system_model.sites import Sites, has_heights, is_too_small
 from cellfree._system_model.streams import Purpose, stream
 
 PLACED_DEFAULTS = {"area_side_m": None, "wrap_around": False}
@@ -21,7 +21,7 @@ PLACED_DEFAULTS = {"area_side_m": None, "wrap_around": False}
 
 @dataclass(frozen=True, eq=False)
 class Deployment:
-    """Every setting that shapes the gains. APs or users without given points are random."""
+    """Every setting that shapes the gains. It places the APs or users that have no points."""
 
     aps: int
     users: int
@@ -33,6 +33,8 @@ class Deployment:
     carrier_hz: float = DEFAULT["carrier_hz"]
     ap_height_m: float = DEFAULT["ap_height_m"]
     user_height_m: float = DEFAULT["user_height_m"]
+    ap_layout: str = DEFAULT["ap_layout"]
+    same_users: bool = DEFAULT["same_users"]
     options: Settings | None = None
     ap_points_m: Floats | None = None
     user_points_m: Floats | None = None
@@ -46,12 +48,14 @@ class Deployment:
             whole_number(count, getattr(self, count))
         if self._points_m is not None:
             self._check_points(self._points_m)
+        if self.ap_layout == "grid" and self.ap_points_m is not None:
+            raise ValueError("give either ap_layout grid or the positions of the APs, not both")
 
     @property
     def ignored(self) -> list[str]:
         """A warning for each setting that was changed although the model does not read it."""
         unread = {name: vars(self)[name] for name in self._model.ignores}
-        if _has_heights(self.ap_points_m):
+        if has_heights(self.ap_points_m):
             unread.pop("user_height_m", None)
         return ignored_by(f"propagation {self.propagation}", unread)
 
@@ -73,28 +77,34 @@ class Deployment:
             raise ValueError(f"three-slope-correlated is limited to {MAX_CORRELATED_APS:,} APs")
 
     def draw_sites(self, seed: int, realization: int) -> Sites:
-        return self._sites(stream(Purpose.CHANNEL, seed, realization, (self.aps, self.users)))
+        rng = stream(Purpose.CHANNEL, seed, realization, (self.aps, self.users))
+        return self._sites(rng, seed, realization)
 
     def draw(self, seed: int, realization: int) -> tuple[Sites, Floats]:
         """One realization's sites, and its (ap, user) linear power gains."""
         rng = stream(Purpose.CHANNEL, seed, realization, (self.aps, self.users))
-        sites = self._sites(rng)
+        sites = self._sites(rng, seed, realization)
         radio = Radio(self.shadowing_db, self.carrier_hz)
         gain_db = self._model.gain_db(sites, radio, rng)
         return sites, np.exp(np.multiply(gain_db, math.log(10) / 10, out=gain_db), out=gain_db)
 
-    def _sites(self, rng: np.random.Generator) -> Sites:
-        # Given points are drawn too, so that giving them leaves all other draws as they are.
+    def _sites(self, rng: np.random.Generator, seed: int, realization: int) -> Sites:
+        # All points are drawn, so that fixing some leaves all other draws as they are.
+        aps, users = rng.random((self.aps, 2)), rng.random((self.users, 2))
+        if self.ap_layout == "grid":
+            aps = grid_points(self.aps)
+        if self.same_users:
+            users = stream(Purpose.USERS, seed, realization, (self.users,)).random(users.shape)
         corner_m, size_m = self._area()
-        drawn = [corner_m + size_m * rng.random((count, 2)) for count in (self.aps, self.users)]
         aps_m, users_m = self.ap_points_m, self.user_points_m
-        user_z_m = users_m[:, 2] if users_m is not None and _has_heights(users_m) else None
-        ap_z_m = aps_m[:, 2:] if aps_m is not None and _has_heights(aps_m) else None
+        user_z_m = users_m[:, 2] if users_m is not None and has_heights(users_m) else None
+        ap_z_m = aps_m[:, 2:] if aps_m is not None and has_heights(aps_m) else None
         return Sites(
-            drawn[0] if aps_m is None else aps_m[:, :2],
-            drawn[1] if users_m is None else users_m[:, :2],
+            corner_m + size_m * aps if aps_m is None else aps_m[:, :2],
+            corner_m + size_m * users if users_m is None else users_m[:, :2],
             *self._heights(ap_z_m, user_z_m),
             wrap_side_of(vars(self)),
+            self._model.rician_factor_of,
         )
 
     def _heights(
@@ -137,8 +147,19 @@ class Deployment:
             raise ValueError("the positions enclose no area for random ones; give area_side_m")
 
 
-def _has_heights(points_m: Floats | None) -> bool:
-    return points_m is not None and points_m.shape[1] == 3
+def grid_points(count: int) -> Floats:
+    """The centres of equal cells on the unit square, row by row.
+
+    The cells form rows and columns if they can do so at no more than twice as high as wide. If
+    not, as for a prime count, they form rows whose lengths differ by one.
+    """
+    divisor = max(rows for rows in range(1, math.isqrt(count) + 1) if count % rows == 0)
+    rows = divisor if count // divisor <= 2 * divisor else round(math.sqrt(count))
+    points = []
+    for row in range(rows):
+        length = (row + 1) * count // rows - row * count // rows
+        points += [((place + 0.5) / length, (row + 0.5) / rows) for place in range(length)]
+    return np.array(points)
 
 
 def placed(ap_points_m: Floats | None, user_points_m: Floats | None, **shaping: Any) -> Deployment:

@@ -6,7 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cellfree._base.arrays import Complexes, Floats
-from cellfree._system_model.network import Network, is_correlated
+from cellfree._system_model.network import (
+    Network,
+    has_line_of_sight,
+    has_simple_fading,
+    is_correlated,
+)
 from cellfree._system_model.pilots import pilot_overlap
 
 
@@ -22,9 +27,24 @@ def estimate_quality(network: Network, contaminated_gain: Floats) -> Floats:
     )
 
 
+def scattered_gain(network: Network) -> Floats:
+    """(ap, user) The gain of the Rayleigh part of each link, over the noise."""
+    beta = network.gain / network.noise_power_w
+    return beta if network.rician_factor is None else beta / (1 + network.rician_factor)
+
+
+def line_of_sight(network: Network) -> Complexes | None:
+    """(ap, user, antenna) The vector l of each link without its phase, in units of the noise."""
+    if not has_line_of_sight(network):
+        return None
+    amplitude = np.sqrt(scattered_gain(network) * np.asarray(network.rician_factor))[..., None]
+    return amplitude * (1 + 0j if network.steering is None else network.steering)
+
+
 class Estimator(NamedTuple):
     """MMSE estimation, in units of the noise. Each array is (ap, user, n, n).
 
+    The APs know a line of sight, so all of this is about the Rayleigh part alone.
     With uncorrelated antennas n is 1, and a matrix stands for that multiple of the identity.
     """
 
@@ -39,7 +59,7 @@ class Estimator(NamedTuple):
 
     @classmethod
     def of(cls, network: Network) -> "Estimator":
-        beta = (network.gain / network.noise_power_w)[..., None, None]
+        beta = scattered_gain(network)[..., None, None]
         shape: Any = network.correlation if is_correlated(network) else np.ones((1, 1), complex)
         channel = beta * shape
         flat = pilot_overlap(network.pilots) @ channel.reshape(network.aps, network.users, -1)
@@ -62,7 +82,9 @@ def trace_products(left: Complexes, right: Complexes) -> Floats:
 
 def estimate_power(network: Network) -> Floats:
     """(ap, user) The mean power of each link's estimate over all antennas, over the noise."""
-    if is_correlated(network):
-        return np.linalg.trace(Estimator.of(network).estimate).real
-    quality = estimate_quality(network, network.gain @ pilot_overlap(network.pilots))
-    return network.antennas * quality * (network.gain / network.noise_power_w) ** 2
+    if has_simple_fading(network):
+        quality = estimate_quality(network, network.gain @ pilot_overlap(network.pilots))
+        return network.antennas * quality * (network.gain / network.noise_power_w) ** 2
+    estimate, sight = Estimator.of(network).estimate, line_of_sight(network)
+    power: Floats = np.linalg.trace(estimate).real * (network.antennas // estimate.shape[-1])
+    return power if sight is None else power + np.vecdot(sight, sight).real

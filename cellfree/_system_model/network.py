@@ -13,6 +13,12 @@ from cellfree._settings.declared import DEFAULT, checked
 from cellfree._settings.setting import Settings
 from cellfree._system_model.correlation import checked_correlation
 from cellfree._system_model.gains import checked_gain, checked_serving
+from cellfree._system_model.line_of_sight import (
+    checked_rician_factor,
+    checked_steering,
+    follows_from,
+    steering_vectors,
+)
 from cellfree._system_model.noise import NOISE_POWER_W
 from cellfree._system_model.pilots import (
     Pilots,
@@ -22,7 +28,7 @@ from cellfree._system_model.pilots import (
     pilot_groups,
 )
 from cellfree._system_model.plausibility import Budget, may_be_doubted, warn_about_gains
-from cellfree._system_model.sites import checked_points
+from cellfree._system_model.sites import Sites, checked_points
 
 # The SINR holds fourth powers of the SNR, which must stay within floating point.
 SNR_LIMIT = 1e20
@@ -62,10 +68,18 @@ class Network:
     correlation : (ap, user, antenna, antenna) or (antenna, antenna) array, optional
         Each link's covariance over its gain: Hermitian, positive semidefinite and of trace
         `antennas`; or one such matrix for all links. By default the antennas fade independently.
+    rician_factor : float or (ap, user) array, optional
+        The power of a link's line of sight over that of its scattered paths: linear, not dB.
+        `gain` is the sum of the two. The line of sight has a new phase in each block, which the
+        APs know. By default there is none, as with a factor of 0.
+    steering : (ap, user, antenna) array, optional
+        The line of sight at each antenna, of modulus 1. By default it follows from the positions,
+        for a half-wavelength line array along the y axis. Several antennas need one of the two.
     fading_blocks, fading_seed : int
         The size and seed of the sample, for receivers whose expectations have no closed form.
     ap_xy_m, user_xy_m : (ap, 2) and (user, 2) arrays, optional
-        Positions, for maps and for methods that want them. They do not affect the gains.
+        Positions, for maps, `steering` and methods that want them. They do not affect the gains.
+        A third column gives heights; without one, the APs are 10 m above the users.
     direction : {"uplink", "downlink"}
     max_ap_power_w, max_ap_power_dbm : float or (ap,) array
         Most mean power of an AP in the downlink, over all its antennas. Give one of the two.
@@ -102,6 +116,10 @@ class Network:
     precoding: str | None
     time_share: float
     se_bound: str
+    rician_factor: Floats | None
+    steering: Complexes | None
+    # The positions with their heights and wrap-around. As a field, it reaches variants too.
+    _sites: Sites | None
 
     def __init__(
         self,
@@ -128,7 +146,10 @@ class Network:
         precoding: str | None = None,
         time_share: float = DEFAULT["time_share"],
         se_bound: str = DEFAULT["se_bound"],
+        rician_factor: ArrayLike | None = None,
+        steering: ArrayLike | None = None,
         warn: bool = True,
+        _sites: Sites | None = None,
     ) -> None:
         given, gain = gain, checked_gain(gain)
         users = gain.shape[1]
@@ -156,12 +177,11 @@ class Network:
                 time_share=time_share,
                 se_bound=se_bound,
             ),
-            ap_xy_m=_xy("ap_xy_m", ap_xy_m, len(gain)),
-            user_xy_m=_xy("user_xy_m", user_xy_m, users),
         )
-        if correlation is not None:
-            correlation = checked_correlation(correlation, gain > 0, self.antennas)
-        vars(self)["correlation"] = correlation
+        if steering is not None and _sites is not None and follows_from(_sites, steering):
+            steering = None  # a variant takes it anew, from its own antennas and positions
+        self._set_positions(ap_xy_m, user_xy_m, _sites)
+        self._set_fading(correlation, rician_factor, steering)
         for array in vars(self).values():
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
@@ -239,6 +259,43 @@ class Network:
     def _scheme_argument(self) -> str:
         return "combining" if self.direction == "uplink" else "precoding"
 
+    def _set_positions(
+        self, ap_xy_m: ArrayLike | None, user_xy_m: ArrayLike | None, sites: Sites | None
+    ) -> None:
+        """The given `sites` hold for as long as the positions are theirs."""
+        aps_m = None if ap_xy_m is None else checked_points("ap_xy_m", ap_xy_m, self.aps)
+        users_m = None if user_xy_m is None else checked_points("user_xy_m", user_xy_m, self.users)
+        if aps_m is None or users_m is None:
+            sites = None
+        elif sites is None or not sites.stand_at(aps_m, users_m):
+            sites = Sites.at(aps_m, users_m)
+        vars(self).update(
+            ap_xy_m=None if aps_m is None else aps_m[:, :2],
+            user_xy_m=None if users_m is None else users_m[:, :2],
+            _sites=sites,
+        )
+
+    def _set_fading(
+        self, correlation: ArrayLike | None, factor: ArrayLike | None, steering: ArrayLike | None
+    ) -> None:
+        if correlation is not None:
+            correlation = checked_correlation(correlation, self.gain > 0, self.antennas)
+        if factor is not None:
+            factor = checked_rician_factor(_common_value(factor), self.gain.shape)
+        vars(self).update(correlation=correlation, rician_factor=factor)
+        if steering is not None:
+            is_used = self.gain > 0 if factor is None else self.gain * factor > 0
+            steering = checked_steering(steering, is_used, self.antennas)
+        elif has_line_of_sight(self):
+            if self._sites is not None:
+                steering = steering_vectors(self._sites, self.antennas)
+            elif self.antennas > 1:
+                raise ValueError(
+                    f"a line of sight to {self.antennas} antennas needs a direction: give "
+                    "steering, or the positions ap_xy_m and user_xy_m"
+                )
+        vars(self)["steering"] = steering
+
     def _check_every_user_is_heard(self) -> tuple[float, float]:
         """Return the lowest and the highest sum of a user's gains over its serving APs."""
         served_gain = self.gain if self.serving is None else self.gain * self.serving
@@ -274,9 +331,7 @@ def scheme_of(settings: Settings) -> str:
 
 
 def _ap_caps_w(watts: ArrayLike, dbm: ArrayLike | None, aps: int) -> Floats:
-    if isinstance(watts, np.ndarray) and not watts.flags.writeable and len(np.unique(watts)) == 1:
-        # `dataclasses.replace` hands a network's common cap on, perhaps to another number of APs.
-        watts = watts.item(0)
+    watts = _common_value(watts)
     if dbm is not None:
         if not np.all(np.equal(watts, DEFAULT["max_ap_power_w"])):
             raise ValueError("give max_ap_power_w or max_ap_power_dbm, not both")
@@ -284,8 +339,15 @@ def _ap_caps_w(watts: ArrayLike, dbm: ArrayLike | None, aps: int) -> Floats:
     return one_per_user("max_ap_power_w", watts, aps, of="AP")
 
 
-def _xy(name: str, points: ArrayLike | None, count: int) -> Floats | None:
-    return None if points is None else checked_points(name, points, count)[:, :2]
+def _common_value(values: ArrayLike) -> ArrayLike:
+    """The one number that a network has spread over its APs or links, or else `values`.
+
+    `dataclasses.replace` hands such a read-only array on, perhaps to a gain of another shape.
+    """
+    if isinstance(values, np.ndarray) and not values.flags.writeable:
+        distinct = np.unique(values)
+        return distinct[0] if len(distinct) == 1 else values
+    return values
 
 
 def _span(values: NDArray[Any]) -> str:
@@ -298,7 +360,10 @@ def _counted(count: int, noun: str) -> str:
 
 
 def fading_in_words(network: Network) -> str:
-    return "correlated Rayleigh" if is_correlated(network) else "uncorrelated Rayleigh"
+    antennas = "correlated" if is_correlated(network) else "uncorrelated"
+    if network.rician_factor is None or not has_line_of_sight(network):
+        return f"{antennas} Rayleigh"
+    return f"{antennas} Rician, factor {_span(network.rician_factor[network.gain > 0])}"
 
 
 def budget_of(network: Network) -> Budget:
@@ -319,7 +384,11 @@ def data_share(network: Network) -> float:
 
 def has_simple_fading(network: Network) -> bool:
     """Rayleigh fading that is independent between the antennas, as in the paper."""
-    return not is_correlated(network)
+    return not is_correlated(network) and not has_line_of_sight(network)
+
+
+def has_line_of_sight(network: Network) -> bool:
+    return network.rician_factor is not None and bool(network.rician_factor.any())
 
 
 def is_correlated(network: Network) -> bool:

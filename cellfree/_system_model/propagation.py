@@ -11,7 +11,7 @@ from cellfree._base.arrays import Floats
 from cellfree._base.checks import real_array
 from cellfree._base.errors import blaming
 from cellfree._own.function import Own, OwnFunction
-from cellfree._system_model.sites import Sites
+from cellfree._system_model.sites import APS_ABOVE_USERS_M, Sites
 
 NEAR_BREAKPOINT_M = 10.0
 FAR_BREAKPOINT_M = 50.0
@@ -19,7 +19,7 @@ THREE_SLOPE_SHADOWING_DB = 8.0
 THREE_SLOPE_DECORRELATION_M = 100.0
 URBAN_MICRO_SHADOWING_DB = 4.0
 URBAN_MICRO_DECORRELATION_M = 9.0
-URBAN_MICRO_HEIGHT_M = 10.0
+LINE_OF_SIGHT_SHADOWING_DB = 8.0
 # The urban microcell loss has no floor of its own.
 URBAN_MICRO_NEAREST_M = 1.0
 # The settings that reach a user's propagation model only through a parameter, and that parameter.
@@ -59,7 +59,7 @@ def three_slope_db(distance_m: Floats, loss_at_1_km_db: Floats) -> Floats:
     return np.add(decades, far_db, out=far_db)
 
 
-def urban_micro_db(distance_m: Floats, height_m: Floats | float = URBAN_MICRO_HEIGHT_M) -> Floats:
+def urban_micro_db(distance_m: Floats, height_m: Floats | float = APS_ABOVE_USERS_M) -> Floats:
     """Path gain of the 3GPP urban microcell model at a distance along the ground."""
     return -30.5 - 36.7 * np.log10(np.hypot(distance_m, height_m).clip(min=URBAN_MICRO_NEAREST_M))
 
@@ -109,18 +109,37 @@ def _urban_micro(sites: Sites, radio: Radio, rng: np.random.Generator) -> Floats
     return urban_micro_db(sites.distance_m(), sites.ap_z_m - sites.user_z_m) + shadowing_db
 
 
+def _line_of_sight_m(sites: Sites) -> Floats:
+    distance_m: Floats = np.hypot(sites.distance_m(), sites.ap_z_m - sites.user_z_m)
+    return distance_m.clip(min=URBAN_MICRO_NEAREST_M)
+
+
+def _urban_micro_los(sites: Sites, radio: Radio, rng: np.random.Generator) -> Floats:
+    """The model of Ozdogan, Bjornson and Zhang, with shadowing that is independent by link."""
+    path_db = -30.18 - 26 * np.log10(_line_of_sight_m(sites))
+    spread_db = radio.shadowing_or(LINE_OF_SIGHT_SHADOWING_DB)
+    return path_db + spread_db * rng.standard_normal(path_db.shape)
+
+
+def _urban_micro_rician_factor(sites: Sites) -> Floats:
+    return 10 ** (1.3 - 0.003 * _line_of_sight_m(sites))
+
+
 class Model(NamedTuple):
     gain_db: Callable[[Sites, Radio, np.random.Generator], Floats]
     ignores: tuple[str, ...] = ()
     aps_above_users_m: float | None = None
     """If the model fixes it, and the APs' positions have no heights."""
+    rician_factor_of: Callable[[Sites], Floats] | None = None
 
 
+_FIXED_IN_MICROCELLS = ("carrier_hz", "ap_height_m", "user_height_m")
 MODELS = {
     "three-slope": Model(_three_slope),
     "three-slope-correlated": Model(_three_slope_correlated),
-    "urban-micro": Model(
-        _urban_micro, ("carrier_hz", "ap_height_m", "user_height_m"), URBAN_MICRO_HEIGHT_M
+    "urban-micro": Model(_urban_micro, _FIXED_IN_MICROCELLS, APS_ABOVE_USERS_M),
+    "urban-micro-los": Model(
+        _urban_micro_los, _FIXED_IN_MICROCELLS, APS_ABOVE_USERS_M, _urban_micro_rician_factor
     ),
 }
 
@@ -156,7 +175,8 @@ def _own_gain_db(
             raise ValueError(
                 f"the gains must have the shape {distance_m.shape}, not {gain_db.shape}"
             )
-        for ap, user in np.argwhere(~(gain_db < 0))[:1]:
+        if len(stray := np.argwhere(~(gain_db < 0))):
+            ap, user = stray[0]
             raise ValueError(
                 f"the gain of AP {ap}, user {user} is {gain_db[ap, user]:g}; "
                 "return gains in dB, which are below 0, or -inf for a blocked link"

@@ -6,6 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from cellfree._base.arrays import Floats
 from cellfree._base.checks import suggestion
 from cellfree._base.errors import InputWarning
 from cellfree._own.function import check_options_are_taken, is_own
@@ -18,9 +19,9 @@ from cellfree._system_model.rules import network_by_rules
 from cellfree._system_model.sites import LEAST_SPAN_M, checked_points
 
 # The arguments of `Network` that are not among the declared settings of a network.
-_ARGUMENTS = {"pilots", "serving", "correlation", "noise_power_w", "max_ap_power_dbm", "warn"}
+_ARGUMENTS = {"pilots", "serving", "correlation", "steering", "noise_power_w", "max_ap_power_dbm"}
 _SHAPING = set(names(Group.DEPLOYMENT)) - {"aps", "users"}
-_SETTINGS = {*_ARGUMENTS, *_SHAPING, *names(Group.NETWORK, Group.OWN)}
+_SETTINGS = {*_ARGUMENTS, "warn", *_SHAPING, *names(Group.NETWORK, Group.OWN)}
 
 
 def random_network(
@@ -34,8 +35,13 @@ def random_network(
         The network's size.
     seed, realization : int
         A study with this seed and these settings has the same network at this index.
-    propagation : {"three-slope", "three-slope-correlated", "urban-micro"}
-        The model of path loss and shadowing.
+    propagation : {"three-slope", "three-slope-correlated", "urban-micro", "urban-micro-los"}
+        The model of path loss and shadowing. The last also gives each link a `rician_factor`,
+        unless you do.
+    ap_layout : {"random", "grid"}
+        A grid puts the APs at the centres of equal cells.
+    same_users : bool, default False
+        Draw users whose positions do not depend on the number of APs.
     area_side_m : float, default 1000
     wrap_around : bool, default True
     shadowing_db : float, optional
@@ -82,16 +88,24 @@ def place_network(
     seed, realization, **settings
         As for `random_network`, but there is no wrap-around unless it is asked for.
     """
-    shaping, points = _take_shaping("place_network", settings), []
-    for name, count, given in (("ap_xy_m", "aps", ap_xy_m), ("user_xy_m", "users", user_xy_m)):
-        points.append(None if isinstance(given, Integral) else checked_points(name, given))
-        shaping[count] = given if points[-1] is None else None
-    return _draw(placed(points[0], points[1], **shaping), seed, realization, settings)
+    shaping = _take_shaping("place_network", settings)
+    aps, aps_m = _count_and_points("ap_xy_m", ap_xy_m)
+    users, users_m = _count_and_points("user_xy_m", user_xy_m)
+    site = placed(aps_m, users_m, aps=aps, users=users, **shaping)
+    return _draw(site, seed, realization, settings)
+
+
+def _count_and_points(name: str, given: ArrayLike) -> tuple[Any, Floats | None]:
+    if isinstance(given, Integral):
+        return given, None
+    points_m = checked_points(name, given)
+    return len(points_m), points_m
 
 
 def _take_shaping(function: str, settings: dict[str, Any]) -> dict[str, Any]:
-    for name in settings.keys() - _SETTINGS:
-        raise ValueError(f"{function} has no setting '{name}'{suggestion(name, _SETTINGS)}")
+    for name in settings:
+        if name not in _SETTINGS:
+            raise ValueError(f"{function} has no setting '{name}'{suggestion(name, _SETTINGS)}")
     check_options_are_taken(settings.get("options"), settings.values())
     shaping = {name: settings.pop(name) for name in settings.keys() & _SHAPING}
     return shaping | {"options": settings.get("options")}

@@ -12,6 +12,7 @@ from cellfree._system_model import clusters
 from cellfree._system_model.correlation import local_scattering
 from cellfree._system_model.network import Network
 from cellfree._system_model.pilots import assign_pilots, checked_pilots, length_of
+from cellfree._system_model.propagation import MODELS
 from cellfree._system_model.reassignment import FullPower, reassigned
 from cellfree._system_model.sites import Sites
 from cellfree._system_model.streams import Purpose, stream
@@ -49,7 +50,7 @@ def network_by_rules(
     It does not warn of implausible gains: its callers do, once for all their networks.
     """
     given = [name for name in CHOOSERS if settings.get(name) is not None]
-    check_rules(settings, given, has_sites=sites is not None)
+    _check_choosers(settings, given, has_sites=sites is not None)
     rules = checked(
         **{rule: settings.pop(rule, DEFAULT[rule]) for each in CHOOSERS.values() for rule in each}
     )
@@ -75,7 +76,9 @@ def network_by_rules(
             rules["serving_rule"], gain, pilots, rng, options
         )
     if sites is not None:
-        settings |= {"ap_xy_m": sites.ap_xy_m, "user_xy_m": sites.user_xy_m}
+        settings |= {"ap_xy_m": sites.ap_xy_m, "user_xy_m": sites.user_xy_m, "_sites": sites}
+        if sites.rician_factor_of and settings.get("rician_factor") is None:
+            settings["rician_factor"] = sites.rician_factor_of(sites)
         if (spread_deg := rules["angular_spread_deg"]) is not None:
             (antennas,) = checked(antennas=settings.get("antennas", DEFAULT["antennas"])).values()
             spread, elevation_deg = math.radians(spread_deg), rules["elevation_spread_deg"]
@@ -106,6 +109,18 @@ def _reassigned_pilots(
 
 
 def check_rules(settings: Settings, given: list[str], has_sites: bool) -> None:
+    """For a scenario's settings, of which `given` names the kinds of file beside the gains."""
+    _check_choosers(settings, given, has_sites)
+    if "rician" in given and settings["rician_factor"] is not None:
+        raise ValueError("give either rician_factor or a file of such factors, not both")
+    if gives_line_of_sight(settings) and settings["antennas"] > 1 and not has_sites:
+        raise ValueError(
+            f"a line of sight to {settings['antennas']} antennas needs a direction: give the "
+            "positions of both the APs and the users"
+        )
+
+
+def _check_choosers(settings: Settings, given: list[str], has_sites: bool) -> None:
     for argument, rules in CHOOSERS.items():
         chosen = [rule for rule in rules if settings.get(rule, DEFAULT[rule]) != DEFAULT[rule]]
         rivals = [argument, *chosen] if argument in given else chosen
@@ -125,7 +140,18 @@ def ignored_by_rules(settings: Settings) -> list[str]:
 
 def gives_simple_fading(settings: Settings) -> bool:
     """Whether the networks of these settings will have `has_simple_fading`."""
-    return not has_correlation(settings)
+    return not has_correlation(settings) and not gives_line_of_sight(settings)
+
+
+def gives_line_of_sight(settings: Settings) -> bool:
+    """Factors that are given come before those of the propagation model, which need positions."""
+    if settings["rician_file"] or settings["rician_variable"]:
+        return True
+    if settings["rician_factor"] is not None:
+        return bool(settings["rician_factor"] > 0)
+    model = MODELS.get(settings["propagation"])
+    has_positions = not settings["gain_file"] or bool(settings["ap_positions"])
+    return model is not None and model.rician_factor_of is not None and has_positions
 
 
 def has_correlation(settings: Settings) -> bool:

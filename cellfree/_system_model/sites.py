@@ -1,5 +1,6 @@
 """Where the APs and the users stand."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from cellfree._base.checks import numeric_array
 
 # No network is this small, but one in km or degrees is.
 LEAST_SPAN_M = 3
+# The urban microcell models' height of the APs, which also holds where nothing gives one.
+APS_ABOVE_USERS_M = 10.0
 
 
 class Sites(NamedTuple):
@@ -21,6 +24,20 @@ class Sites(NamedTuple):
     """(user,), or one height for all."""
     wrap_side_m: float | None = None
     """The side of the torus, if distances wrap around."""
+    rician_factor_of: Callable[["Sites"], Floats] | None = None
+    """If the propagation model has a line of sight."""
+
+    @classmethod
+    def at(cls, ap_points_m: Floats, user_points_m: Floats) -> "Sites":
+        """From rows of (x, y) or (x, y, height)."""
+        user_z_m = user_points_m[:, 2] if has_heights(user_points_m) else 0.0
+        ap_z_m: Floats | float = APS_ABOVE_USERS_M + float(np.mean(user_z_m))
+        if has_heights(ap_points_m):
+            ap_z_m = ap_points_m[:, 2:]
+        return cls(ap_points_m[:, :2], user_points_m[:, :2], ap_z_m, user_z_m)
+
+    def stand_at(self, ap_xy_m: Floats, user_xy_m: Floats) -> bool:
+        return np.array_equal(self.ap_xy_m, ap_xy_m) and np.array_equal(self.user_xy_m, user_xy_m)
 
     def distance_m(self, from_m: Floats | None = None) -> Floats:
         """(ap, user) distances along the ground, or those among the points `from_m`."""
@@ -42,6 +59,10 @@ class Sites(NamedTuple):
         east, north = offset[..., 0], offset[..., 1]
         elevation = np.arctan2(self.ap_z_m - self.user_z_m, np.hypot(east, north))
         return np.arctan2(north, east), elevation
+
+
+def has_heights(points_m: Floats | None) -> bool:
+    return points_m is not None and points_m.shape[1] == 3
 
 
 def is_too_small(points_m: Floats) -> bool:

@@ -17,6 +17,8 @@ class Purpose(IntEnum):
     SERVING = 4
     METHOD = 5
     PICKS = 6
+    PHASES = 7
+    USERS = 8
 
 
 def stream(

@@ -61,6 +61,14 @@ def campus(strongest=None, correlated=False, **settings):
     return cellfree.Network(CAMPUS_GAIN, **CAMPUS["settings"] | settings)
 
 
+def in_sight(network, **settings):
+    """The campus with the Rician factors of urban-micro-los, and steering from its positions."""
+    aps, users = CAMPUS_XY
+    distance_m = np.hypot(np.linalg.norm(aps[:, None] - users, axis=2), 10)
+    sight = {"rician_factor": 10 ** (1.3 - 0.003 * distance_m), "ap_xy_m": aps, "user_xy_m": users}
+    return dataclasses.replace(network, **sight | settings)
+
+
 def with_own_correlation(network, seed=0, rank=None):
     """Random complex matrices, which are not Toeplitz and can be singular."""
     shape = (*network.gain.shape, network.antennas, rank or network.antennas)
