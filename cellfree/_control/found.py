@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,22 @@ from cellfree._own.function import Own
 from cellfree._schemes.moments import BoundKind
 from cellfree._settings.declared import names
 from cellfree._settings.setting import Group, Settings
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Powers that the user gave, or that the user's function returned. It stands for the method."""
+
+    name: str
+    value: Any
+    """Unchecked: the powers, or powers and weights."""
+
+    def __call__(self, network: object) -> Any:
+        return self.value
+
+    @property
+    def __name__(self) -> str:
+        return self.name
 
 
 class Task(NamedTuple):

@@ -15,6 +15,23 @@ def is_own(value: object) -> bool:
     return callable(value) or Reference.of(value) is not None
 
 
+def batched(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Mark a power method of your own that takes a whole batch of networks, as a model does.
+
+    It is called once per batch, and returns the powers with a first axis of networks. Its first
+    argument is a sequence of `Network`, which also has their `gain`, `pilots`, `active`,
+    `power_cap_w` and `max_ap_power_w` as arrays with that first axis. If it asks for
+    ``realization`` or ``rng``, it gets one for each network.
+    """
+
+    @functools.wraps(function)
+    def on_batch(*arguments: Any, **options: Any) -> Any:
+        return function(*arguments, **options)
+
+    on_batch.is_batched = True  # type: ignore[attr-defined]
+    return on_batch
+
+
 class OwnFunction:
     """After its first argument it gets, by name, what is on offer and the user's options."""
 
@@ -27,6 +44,7 @@ class OwnFunction:
             if isinstance(own, str)
             else getattr(named, "__name__", type(named).__name__)
         )
+        self.is_batched = getattr(named, "is_batched", False) is True
         parameters = list(inspect.signature(self._function).parameters.values())
         if not parameters:
             raise ValueError(f"{self.name} must take an argument")

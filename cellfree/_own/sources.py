@@ -46,7 +46,10 @@ def _definition(reference: Reference) -> ast.FunctionDef | None:
     if not re.search(rf"\b{name}\b|import \*|__getattr__", text):
         raise ValueError(f"{reference.home} has no '{name}'{suggestion(name, functions)}")
     function = functions.get(reference.name)
-    return None if function is None or function.decorator_list else function
+    if function is None:
+        return None
+    decorators = {ast.unparse(decorator) for decorator in function.decorator_list}
+    return function if decorators <= {"batched", "cellfree.batched"} else None
 
 
 def _parameters(function: ast.FunctionDef) -> list[str]:

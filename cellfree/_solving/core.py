@@ -22,6 +22,7 @@ class Stack(NamedTuple):
     gain: Floats
     pilots: NDArray[np.int64]
     serving: Booleans | None
+    given_w: Floats | None
     keeps_weights: bool
 
 
@@ -39,6 +40,11 @@ def suits(network: Network, task: Task) -> bool:
         and task.settings["target_se"] is None
         and kernel() is not None
     )
+
+
+def chunk_links(network: Network) -> int:
+    """Links in one call for a stack: some milliseconds of work, so that Ctrl-C is heard."""
+    return 2**17
 
 
 def find(network: Network, task: Task, stack: Stack | None = None) -> Found:

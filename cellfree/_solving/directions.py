@@ -40,11 +40,11 @@ DIRECTIONS = {
 }
 
 
-def warn_if_ignored(network: Network, settings: Settings) -> None:
+def warn_if_ignored(network: Network, settings: Settings, stacklevel: int = 3) -> None:
     for name in DIRECTIONS[network.direction].ignores:
         if settings[name] != DEFAULT[name]:
             message = f"{name} has no effect with the {network.direction}"
-            warnings.warn(message, InputWarning, stacklevel=3)
+            warnings.warn(message, InputWarning, stacklevel=stacklevel)
 
 
 def sinr(network: Network, power_w: ArrayLike, weights: ArrayLike | None = None) -> Floats:

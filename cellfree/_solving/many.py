@@ -1,25 +1,27 @@
 """`cellfree.solve_many`."""
 
 import warnings
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._base.checks import whole_number
+from cellfree._base.checks import boolean, whole_number
 from cellfree._base.errors import blaming
-from cellfree._control.found import Found
+from cellfree._control.found import Found, Task
 from cellfree._own.function import Own
 from cellfree._solving import core, steps
 from cellfree._solving.directions import warn_if_ignored
+from cellfree._solving.own_methods import answered, is_batched
 from cellfree._solving.solution import ConvergenceWarning, Solutions
 from cellfree._solving.stack import Stack
-from cellfree._system_model.network import budget_of
+from cellfree._system_model.network import Network, budget_of
 from cellfree._system_model.plausibility import warn_about_gains
 
-# Networks in a chunk of work, or for the compiled core their links.
-CHUNK, CORE_CHUNK_LINKS = 16, 2**17
+# Networks in a chunk of work in NumPy, and links in a batch of the user's method.
+CHUNK, BATCH_LINKS = 16, 2**22
 
 
 def solve_many(
@@ -29,6 +31,8 @@ def solve_many(
     threads: int = 1,
     keep_weights: bool = False,
     keep_infeasible: bool = False,
+    thread_safe: bool = False,
+    batch_size: int | None = None,
     **arguments: Any,
 ) -> Solutions:
     """Solve a stack of networks. The results do not depend on `threads`.
@@ -43,6 +47,11 @@ def solve_many(
         They are as large as the gains.
     keep_infeasible : bool
         Flag realizations whose targets cannot be met, in place of raising `InfeasibleError`.
+    thread_safe : bool
+        Your own functions may be called from several threads at once. Otherwise a stack that
+        uses one is solved in order, on the calling thread.
+    batch_size : int, optional
+        Networks in each call of a `batched` method. By default, as many as have 4 million links.
     **arguments
         Those of `Network` and `solve`, and the rules for pilots and serving APs that
         `random_network` takes. An array can have a first axis of realizations. Given a `seed` or
@@ -53,22 +62,39 @@ def solve_many(
     ValueError
         For a bad input. The message names its realization.
     """
-    threads = whole_number("threads", threads)
     stack = Stack(gain, method, arguments)
-    work = _Work(stack, keep_weights, keep_infeasible)
-    warn_if_ignored(work.first, work.task.settings)
-    if threads == 1:
-        for chunk in work.chunks():
+    if batch_size is not None:
+        batch_size = whole_number("batch_size", batch_size)
+    is_thread_safe = boolean("thread_safe", thread_safe)
+    return solve_stack(stack, threads, keep_weights, keep_infeasible, is_thread_safe, batch_size)
+
+
+def solve_stack(
+    stack: Stack,
+    threads: int,
+    keeps_weights: bool,
+    keeps_infeasible: bool = False,
+    is_thread_safe: bool = False,
+    batch_size: int | None = None,
+) -> Solutions:
+    warn_if_ignored(stack.first, stack.task.settings, stacklevel=4)
+    work = _Work(stack, keeps_weights, keeps_infeasible)
+    first, *others = work.chunks(batch_size)
+    work.solve(first)  # it makes the arrays
+    if whole_number("threads", threads) == 1 or (stack.has_own_code and not is_thread_safe):
+        for chunk in others:
             work.solve(chunk)
     else:
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(work.solve, work.chunks()))  # an error cancels the chunks not yet begun
-    warn_about_gains(stack.gain, budget_of(work.first))
-    solutions = work.solutions()
+            list(pool.map(work.solve, others))  # an error cancels the chunks not yet begun
+
+    warn_about_gains(stack.gain, budget_of(stack.first), stacklevel=3)
+    se = stack.first.spectral_efficiency(work.arrays["sinr"])
+    solutions = Solutions(se=se, min_se=se.min(axis=1), **work.arrays)
     if failed := np.flatnonzero(~solutions.converged).tolist():
         count = f"{len(failed)} of {len(solutions)} solves"
         message = f"{count} did not converge, first that of realization {failed[0]}"
-        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
     return solutions
 
 
@@ -76,39 +102,46 @@ class _Work:
     """Fills the arrays of `Solutions`, chunk by chunk. The first realization gives their shapes."""
 
     def __init__(self, stack: Stack, keeps_weights: bool, keeps_infeasible: bool) -> None:
-        self._stack, self._count = stack, len(stack.gain)
+        self._stack, self.arrays = stack, dict[str, Any]()
         self._keeps_weights, self._keeps_infeasible = keeps_weights, keeps_infeasible
-        self._arrays: dict[str, Any] = {}
-        with blaming("realization 0"):
-            self.first, self.task = stack.at(0)
-        self._solve_one(0)
-        self._is_for_core = stack.fits_core and core.suits(self.first, self.task)
+        self._is_batched = is_batched(stack.task.method)
+        self._is_for_core = stack.fits_core and core.suits(stack.first, stack.task)
 
-    def chunks(self) -> list[range]:
-        size = max(1, CORE_CHUNK_LINKS // self.first.gain.size) if self._is_for_core else CHUNK
-        return [range(at, min(at + size, self._count)) for at in range(1, self._count, size)]
+    def chunks(self, batch_size: int | None) -> list[range]:
+        everything, links = range(len(self._stack)), self._stack.first.gain.size
+        if self._is_batched:
+            size = batch_size or max(1, BATCH_LINKS // links)
+            return [everything[at : at + size] for at in everything[::size]]
+        size = max(1, core.chunk_links(self._stack.first) // links) if self._is_for_core else CHUNK
+        return [range(1), *(everything[at : at + size] for at in everything[1::size])]
 
     def solve(self, chunk: range) -> None:
-        part, first, task = slice(chunk.start, chunk.stop), self.first, self.task
-        left = np.array(chunk)
-        if self._is_for_core and (stack := self._stack.for_core(part, first, self._keeps_weights)):
-            found = steps.certify(first, task, core.find(first, task, stack), stack)
-            self._store(part, found, stack.pilots)
-            left = left[np.isnan(found.bound)]
-        for index in left.tolist():
-            self._solve_one(index)
+        left = self._solve_in_core(chunk) if self._is_for_core and chunk.start else chunk
+        if self._is_batched:
+            networks, tasks = zip(*map(self._stack.at, left), strict=True)
+            with blaming(f"realizations {chunk[0]} to {chunk[-1]}"):
+                tasks = tuple(answered(networks, tasks))
+            for network, task in zip(networks, tasks, strict=True):
+                self._solve_one(network, task)
+        else:
+            for index in left:
+                self._solve_one(*self._stack.at(index))
 
-    def solutions(self) -> Solutions:
-        se = self.first.spectral_efficiency(self._arrays["sinr"])
-        return Solutions(se=se, min_se=se.min(axis=1), **self._arrays)
+    def _solve_in_core(self, chunk: range) -> Sequence[int]:
+        """Return the realizations that the core has left."""
+        part, first, task = slice(chunk.start, chunk.stop), self._stack.first, self._stack.task
+        if (stack := self._stack.for_core(part, self._keeps_weights)) is None:
+            return chunk
+        found = steps.certify(first, task, core.find(first, task, stack), stack)
+        self._store(part, found, stack.pilots)
+        return (chunk.start + np.flatnonzero(np.isnan(found.bound))).tolist()
 
-    def _solve_one(self, index: int) -> None:
-        with blaming(f"realization {index}"):
-            network, task = self._stack.at(index)
+    def _solve_one(self, network: Network, task: Task) -> None:
+        with blaming(f"realization {task.realization}"):
             found = steps.certify(network, task, steps.find(network, task))
             if found.target_factor != 1 and not self._keeps_infeasible:
                 steps.raise_if_infeasible(found, steps.present(network, task, found))
-        self._store(index, found, network.pilots)
+        self._store(task.realization, found, network.pilots)
 
     def _store(self, at: int | slice, found: Found, pilots: ArrayLike) -> None:
         values = {
@@ -124,11 +157,12 @@ class _Work:
         if found.link_power_w is not None:
             values["link_power_w"] = found.link_power_w
         if self._keeps_weights:
-            may_be_complex = self.first.correlation is not None and found.link_power_w is None
+            may_be_complex = (
+                self._stack.first.correlation is not None and found.link_power_w is None
+            )
             values["weights"] = found.weights.astype(complex) if may_be_complex else found.weights
         for name, value in values.items():
             if at == 0:
-                self._arrays[name] = np.empty(
-                    (self._count, *np.shape(value)), np.result_type(value)
-                )
-            self._arrays[name][at] = value
+                shape = len(self._stack), *np.shape(value)
+                self.arrays[name] = np.empty(shape, np.result_type(value))
+            self.arrays[name][at] = value

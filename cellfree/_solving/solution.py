@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from cellfree._base.arrays import Booleans, Floats
+from cellfree._base.arrays import Booleans, Floats, Indices
 from cellfree._schemes.moments import BoundKind
 
 
@@ -37,7 +37,7 @@ class InfeasibleError(ValueError):
         return type(self), (self.factor, self.solution)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     """Powers and weights, with what they achieve and how far the optimum can be.
 
@@ -78,16 +78,16 @@ class Solution:
     power_w: Floats
     sinr: Floats
     se: Floats
-    weights: Floats = field(repr=False)
+    weights: Floats
     sinr_upper_bound: float
     converged: bool
-    history: Floats = field(repr=False)
+    history: Floats
     method: str
     bound_kind: BoundKind = "proven"
     min_se_error: float = 0.0
     feasible: bool = True
-    _gap: float | None = field(default=None, repr=False)
-    link_power_w: Floats | None = field(default=None, repr=False)
+    _gap: float | None = None
+    link_power_w: Floats | None = None
 
     @property
     def ap_power_w(self) -> Floats | None:
@@ -111,6 +111,20 @@ class Solution:
         lowest = float(self.sinr.min())
         return self.sinr_upper_bound / lowest - 1 if lowest else math.inf
 
+    def __repr__(self) -> str:
+        quality = f"gap {self.gap:.2g} ({self.bound_kind})"
+        facts = [
+            f"{self.method} on {len(self.se)} users",
+            f"min SE {self.min_se:.5g} and sum SE {self.se.sum():.5g} bit/s/Hz",
+            f"{self.power_w.sum():.4g} W in all",
+            "no proven optimum" if self.bound_kind == "none" else quality,
+        ]
+        if not self.converged:
+            facts.append("NOT CONVERGED")
+        if not self.feasible:
+            facts.append("TARGETS MISSED")
+        return f"<Solution: {', '.join(facts)}>"
+
 
 @dataclass(frozen=True, eq=False)
 class Solutions:
@@ -126,6 +140,8 @@ class Solutions:
         Only with ``keep_weights=True``.
     link_power_w : (realization, ap, user) array, or None
         Only in the downlink.
+    powers_over_cap : (realization,) array, or None
+        From `score`: how many caps the given powers exceeded before they were scaled or clipped.
     """
 
     power_w: Floats
@@ -140,6 +156,7 @@ class Solutions:
     pilots: NDArray[Any] = field(repr=False)
     weights: Floats | None = field(default=None, repr=False)
     link_power_w: Floats | None = field(default=None, repr=False)
+    powers_over_cap: Indices | None = field(default=None, repr=False)
 
     @property
     def ap_power_w(self) -> Floats | None:

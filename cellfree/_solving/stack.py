@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cellfree._base.arrays import Floats
 from cellfree._base.checks import numeric_array, suggestion
-from cellfree._control.found import Task
-from cellfree._own.function import Own, check_options_are_taken
+from cellfree._base.errors import blaming
+from cellfree._control.found import Answer, Task
+from cellfree._own.function import Own, check_options_are_taken, is_own
 from cellfree._settings.declared import DEFAULT, SETTINGS, checked, names, pick
 from cellfree._settings.setting import Group
 from cellfree._solving import core
@@ -23,8 +25,16 @@ GOALS = names(Group.GOALS)
 # With one of these, each realization has its own random draws.
 DRAWING = ("seed", "pilot_assignment", "serving_rule")
 # With one axis more than this, an argument has a value for each realization.
-AXES = {"serving": 2, "correlation": 4, "ap_xy_m": 2, "user_xy_m": 2, "max_power_w": 1}
-AXES |= dict.fromkeys([*GOALS, "max_ap_power_w", "max_ap_power_dbm"], 1)
+AXES = {
+    "serving": 2,
+    "correlation": 4,
+    "ap_xy_m": 2,
+    "user_xy_m": 2,
+    "rician_factor": 2,
+    "steering": 3,
+}
+CAPS = ("max_power_w", "max_ap_power_w", "max_ap_power_dbm")
+AXES |= dict.fromkeys([*GOALS, *CAPS], 1)
 
 
 class Stack:
@@ -46,23 +56,31 @@ class Stack:
         self._draws_each = any(name in arguments for name in DRAWING)
         has_rules = self._draws_each or any(name in arguments for name in RULES)
         self.fits_core = not has_rules and self._each.keys() <= {"pilots", "serving"}
+        self.has_own_caps = any(name in self._each for name in CAPS)
+        self.has_own_code = any(
+            is_own(value) and not isinstance(value, Answer)
+            for value in (method, *arguments.values())
+        )
+        self.given_w: Floats | None = None
+        """Powers to score, in place of the method's."""
+        self.first, self.task = self.at(0)
+
+    def __len__(self) -> int:
+        return len(self.gain)
 
     def at(self, index: int) -> tuple[Network, Task]:
         given = self._shared | {name: values[index] for name, values in self._each.items()}
-        network = network_by_rules(
-            self.gain[index],
-            None,
-            realization=index if self._draws_each else 0,
-            **{
-                name: given[name]
-                for name in (*OF_NETWORK, *RULES, "seed", "options")
-                if name in given
-            },
-        )
-        return network, Task(self._method, given, index)
+        wanted = *OF_NETWORK, *RULES, "seed", "options"
+        settings = {name: given[name] for name in wanted if name in given}
+        settings["realization"] = index if self._draws_each else 0
+        with blaming(f"realization {index}"):
+            network = network_by_rules(self.gain[index], None, **settings)
+        method = self._method if self.given_w is None else Answer("power_w", self.given_w[index])
+        return network, Task(method, given, index)
 
-    def for_core(self, part: slice, first: Network, keeps_weights: bool) -> core.Stack | None:
+    def for_core(self, part: slice, keeps_weights: bool) -> core.Stack | None:
         """These realizations, or None if their pilots or masks need the checks of `Network`."""
+        first = self.first
         pilots: Any = first.pilots
         serving = first.serving
         if "pilots" in self._each:
@@ -73,9 +91,9 @@ class Stack:
             serving = np.ascontiguousarray(self._each["serving"][part] == 1)
             if (serving != self._each["serving"][part]).any():
                 return None
-        return core.Stack(
-            np.ascontiguousarray(self.gain[part], float), pilots, serving, keeps_weights
-        )
+        gain = np.ascontiguousarray(self.gain[part], float)
+        given_w = None if self.given_w is None else np.ascontiguousarray(self.given_w[part])
+        return core.Stack(gain, pilots, serving, given_w, keeps_weights)
 
 
 def _per_realization(arguments: dict[str, Any], count: int) -> dict[str, NDArray[Any]]:

@@ -7,11 +7,12 @@ import warnings
 import numpy as np
 
 from cellfree._base.checks import one_per_user
-from cellfree._control.found import Found, Task
+from cellfree._control.found import Answer, Found, Task
 from cellfree._own.function import OwnFunction, is_own
 from cellfree._settings.declared import DEFAULT, pick
 from cellfree._solving import core
 from cellfree._solving.directions import DIRECTIONS
+from cellfree._solving.own_methods import answered
 from cellfree._solving.solution import ConvergenceWarning, InfeasibleError, Solution
 from cellfree._system_model.network import Network
 
@@ -21,6 +22,8 @@ LOOSEST_GAP = 0.01
 
 def find(network: Network, task: Task) -> Found:
     """The method's own work, which is what a study times."""
+    if is_own(task.method) and not isinstance(task.method, Answer):
+        (task,) = answered([network], [task])
     if core.suits(network, task):
         found = core.find(network, task)
         if not math.isnan(found.bound):
@@ -41,9 +44,8 @@ def certify(network: Network, task: Task, found: Found, stack: core.Stack | None
         bound = np.where(is_loose, np.minimum(bound, optimum.bound), bound)
     if found.gap is not None:
         return found._replace(bound=bound)
-    if stack is None and lowest == 0:
-        return found._replace(bound=bound, gap=np.inf)
-    return found._replace(bound=bound, gap=bound / lowest - 1)
+    with np.errstate(divide="ignore"):  # with a silent user the gap is infinite
+        return found._replace(bound=bound, gap=bound / lowest - 1)
 
 
 def present(network: Network, task: Task, found: Found) -> Solution:
