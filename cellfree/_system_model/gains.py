@@ -24,10 +24,8 @@ def checked_gain(gain: ArrayLike) -> Floats:
             f"gain of AP {ap}, user {user} is {matrix[ap, user]}; "
             "gains must be linear (not dB), finite and not negative"
         )
-    if weakest < BLOCKED_BELOW and np.count_nonzero(matrix > 0) > np.count_nonzero(
-        matrix >= BLOCKED_BELOW
-    ):
-        matrix[matrix < BLOCKED_BELOW] = 0
+    if weakest < BLOCKED_BELOW:
+        matrix *= matrix >= BLOCKED_BELOW
     return matrix
 
 

@@ -2,10 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from cellfree._base.arrays import Booleans, Complexes, Floats, from_db, to_db
 from cellfree._base.checks import one_per_user, positive_number, real_array
@@ -25,10 +24,10 @@ from cellfree._system_model.pilots import (
     checked_pilots,
     default_pilots,
     length_of,
-    pilot_groups,
 )
 from cellfree._system_model.plausibility import Budget, may_be_doubted, warn_about_gains
 from cellfree._system_model.sites import Sites, checked_points
+from cellfree._system_model.summary import SCHEME_ARGUMENT, span, summary
 
 # The SINR holds fourth powers of the SNR, which must stay within floating point.
 SNR_LIMIT = 1e20
@@ -156,9 +155,11 @@ class Network:
         pilot_length = length_of(pilots, pilot_length)
         if pilots is None:
             pilots = default_pilots(gain, pilot_length)
+        else:
+            pilots = checked_pilots(pilots, users, pilot_length)
         vars(self).update(
             gain=gain,
-            pilots=checked_pilots(pilots, users, pilot_length),
+            pilots=pilots,
             pilot_length=pilot_length,
             max_power_w=one_per_user("max_power_w", max_power_w, users),
             max_ap_power_w=_ap_caps_w(max_ap_power_w, max_ap_power_dbm, len(gain)),
@@ -184,7 +185,7 @@ class Network:
         self._set_fading(correlation, rician_factor, steering)
         for array in vars(self).values():
             if isinstance(array, np.ndarray):
-                array.flags.writeable = False
+                array.setflags(write=False)
         check_frame(self.pilot_length, self.coherence_length)
         if self.time_share > 1:
             raise ValueError(f"time_share must be at most 1, not {time_share!r}")
@@ -226,38 +227,11 @@ class Network:
         return (
             f"Network(aps={self.aps}, users={self.users}, antennas={self.antennas}, "
             f"pilot_length={self.pilot_length}, direction={self.direction!r}, "
-            f"{self._scheme_argument}={self.scheme!r})"
+            f"{SCHEME_ARGUMENT[self.direction]}={self.scheme!r})"
         )
 
     def __str__(self) -> str:
-        if self.direction == "uplink":
-            caps = f"{_span(self.power_cap_w * 1000)} mW per user"
-        else:
-            caps = f"{_span(self.max_ap_power_w * 1000)} mW per AP"
-        heard_db = to_db(self.gain[self.gain > 0])
-        gains = f"{heard_db.min():.0f} to {heard_db.max():.0f} dB"
-        if blocked := self.gain.size - heard_db.size:
-            gains += f", {blocked} of {self.gain.size} links blocked"
-        pilots = "overlapping in part"
-        if groups := pilot_groups(self.pilots):
-            pilots = f"up to {_counted(max(map(len, groups)), 'user')} on one"
-        lines = [
-            f"Network of {_counted(self.aps, 'AP')} x {_counted(self.antennas, 'antenna')} "
-            f"and {_counted(self.users, 'user')}",
-            f"  {self.direction + ':':10}{self.scheme} {self._scheme_argument}, at most {caps}, "
-            f"{_span(self.active.sum(axis=0))} serving APs",
-            f"  gains:    {gains}; noise {to_db(self.noise_power_w * 1000):.0f} dBm",
-            f"  fading:   {fading_in_words(self)}",
-            f"  pilots:   {self.pilot_length} of {self.coherence_length} symbols, "
-            f"{self.pilot_power_w * 1000:g} mW, {pilots}",
-        ]
-        if self.time_share != 1 or self.se_bound != DEFAULT["se_bound"]:
-            lines.append(f"  SE:       {self.se_bound} bound, time share {self.time_share:g}")
-        return "\n".join(lines)
-
-    @property
-    def _scheme_argument(self) -> str:
-        return "combining" if self.direction == "uplink" else "precoding"
+        return summary(self, fading_in_words(self))
 
     def _set_positions(
         self, ap_xy_m: ArrayLike | None, user_xy_m: ArrayLike | None, sites: Sites | None
@@ -350,20 +324,11 @@ def _common_value(values: ArrayLike) -> ArrayLike:
     return values
 
 
-def _span(values: NDArray[Any]) -> str:
-    low, high = f"{values.min():.4g}", f"{values.max():.4g}"
-    return low if low == high else f"{low} to {high}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
-
-
 def fading_in_words(network: Network) -> str:
     antennas = "correlated" if is_correlated(network) else "uncorrelated"
     if network.rician_factor is None or not has_line_of_sight(network):
         return f"{antennas} Rayleigh"
-    return f"{antennas} Rician, factor {_span(network.rician_factor[network.gain > 0])}"
+    return f"{antennas} Rician, factor {span(network.rician_factor[network.gain > 0])}"
 
 
 def budget_of(network: Network) -> Budget:

@@ -163,9 +163,8 @@ def warn_about_gains(
         who = f"user {strength.faintest_user} in realization {strength.faintest_realization}"
         advice = advice._replace(faintest=who)
     known = _raised.get(id(gain)) or _raised.get(id(gain.base)) or set()
-    if new := [
-        line for kind, line in doubts(strength, budget, advice).items() if kind not in known
-    ]:
+    new = [line for kind, line in doubts(strength, budget, advice).items() if kind not in known]
+    if new:
         warnings.warn(". Also, ".join(new), InputWarning, stacklevel=stacklevel + 1)
 
 

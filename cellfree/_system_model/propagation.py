@@ -77,10 +77,8 @@ def correlation_factor(distance_m: Floats, decorrelation_m: float) -> Floats:
 
 
 def _shadowed_three_slope(sites: Sites, radio: Radio, unit_normal: Floats) -> Floats:
-    distance_m, loss_db = (
-        sites.distance_m(),
-        hata_loss_db(radio.carrier_hz, sites.ap_z_m, sites.user_z_m),
-    )
+    distance_m = sites.distance_m()
+    loss_db = hata_loss_db(radio.carrier_hz, sites.ap_z_m, sites.user_z_m)
     gain_db = unit_normal
     gain_db *= radio.shadowing_or(THREE_SLOPE_SHADOWING_DB)
     gain_db[distance_m <= FAR_BREAKPOINT_M] = 0

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from cellfree._base.arrays import Floats, Indices
-from cellfree._settings.declared import DEFAULT, checked, ignored_by, pick
+from cellfree._base.arrays import Complexes, Floats, Indices
+from cellfree._settings.declared import DEFAULT, SETTINGS, checked, ignored_by, pick
 from cellfree._settings.setting import Settings
 from cellfree._system_model import clusters
 from cellfree._system_model.correlation import local_scattering
@@ -23,6 +23,14 @@ CHOOSERS = {
     "serving": ("serving_aps", "serving_rule"),
     "correlation": ("angular_spread_deg",),
 }
+# The settings of a network that are no arguments of `Network`.
+RULES = (
+    "pilot_assignment",
+    "serving_aps",
+    "serving_rule",
+    "angular_spread_deg",
+    "elevation_spread_deg",
+)
 READ_BY_REASSIGN = (
     "direction",
     "antennas",
@@ -51,10 +59,7 @@ def network_by_rules(
     """
     given = [name for name in CHOOSERS if settings.get(name) is not None]
     _check_choosers(settings, given, has_sites=sites is not None)
-    rules = checked(
-        **{rule: settings.pop(rule, DEFAULT[rule]) for each in CHOOSERS.values() for rule in each}
-    )
-    rules |= checked(elevation_spread_deg=settings.pop("elevation_spread_deg", None))
+    rules = checked(**{rule: settings.pop(rule, DEFAULT[rule]) for rule in RULES})
     pilot_length = length_of(settings.get("pilots"), settings.get("pilot_length"))
     if rules["pilot_assignment"] == "reassign":
         settings["pilots"] = _reassigned_pilots(gain, pilot_length, seed, realization, settings)
@@ -79,15 +84,17 @@ def network_by_rules(
         settings |= {"ap_xy_m": sites.ap_xy_m, "user_xy_m": sites.user_xy_m, "_sites": sites}
         if sites.rician_factor_of and settings.get("rician_factor") is None:
             settings["rician_factor"] = sites.rician_factor_of(sites)
-        if (spread_deg := rules["angular_spread_deg"]) is not None:
-            (antennas,) = checked(antennas=settings.get("antennas", DEFAULT["antennas"])).values()
-            spread, elevation_deg = math.radians(spread_deg), rules["elevation_spread_deg"]
-            elevation_spread = None if elevation_deg is None else math.radians(elevation_deg)
-            settings["correlation"] = local_scattering(
-                *sites.angles(), spread, antennas, elevation_spread
-            )
+        if rules["angular_spread_deg"] is not None:
+            antennas = SETTINGS["antennas"].check(settings.get("antennas", DEFAULT["antennas"]))
+            settings["correlation"] = _scattering(sites, antennas, rules)
     settings["warn"] = False
     return Network(gain, **settings)
+
+
+def _scattering(sites: Sites, antennas: int, rules: Settings) -> Complexes:
+    spread, elevation_deg = math.radians(rules["angular_spread_deg"]), rules["elevation_spread_deg"]
+    elevation_spread = None if elevation_deg is None else math.radians(elevation_deg)
+    return local_scattering(*sites.angles(), spread, antennas, elevation_spread)
 
 
 def _reassigned_pilots(
@@ -163,8 +170,10 @@ def pilot_rule_in_words(settings: Settings) -> str:
     rule = settings["pilot_assignment"]
     if rule in ("default", "greedy") and settings["users"] <= settings["pilot_length"]:
         return "one for each user"
+    if rule == "greedy":
+        return "greedy"
     words = "one each while they last, then random" if rule == "default" else rule
-    return words if rule == "greedy" else f"{words} (seed {settings['seed']})"
+    return f"{words} (seed {settings['seed']})"
 
 
 def has_orthogonal_pilots(settings: Settings) -> bool:

@@ -39,9 +39,9 @@ class Sites(NamedTuple):
     def stand_at(self, ap_xy_m: Floats, user_xy_m: Floats) -> bool:
         return np.array_equal(self.ap_xy_m, ap_xy_m) and np.array_equal(self.user_xy_m, user_xy_m)
 
-    def distance_m(self, from_m: Floats | None = None) -> Floats:
-        """(ap, user) distances along the ground, or those among the points `from_m`."""
-        from_m, to_m = (self.ap_xy_m, self.user_xy_m) if from_m is None else (from_m, from_m)
+    def distance_m(self, among_m: Floats | None = None) -> Floats:
+        """(ap, user) distances along the ground, or those between each two of these points."""
+        from_m, to_m = (self.ap_xy_m, self.user_xy_m) if among_m is None else (among_m, among_m)
         east, north = (np.subtract.outer(from_m[:, axis], to_m[:, axis]) for axis in range(2))
         for offset in (east, north):
             if self.wrap_side_m:
