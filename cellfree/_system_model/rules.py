@@ -120,6 +120,10 @@ def check_rules(settings: Settings, given: list[str], has_sites: bool) -> None:
     _check_choosers(settings, given, has_sites)
     if "rician" in given and settings["rician_factor"] is not None:
         raise ValueError("give either rician_factor or a file of such factors, not both")
+    check_line_of_sight(settings, has_sites)
+
+
+def check_line_of_sight(settings: Settings, has_sites: bool) -> None:
     if gives_line_of_sight(settings) and settings["antennas"] > 1 and not has_sites:
         raise ValueError(
             f"a line of sight to {settings['antennas']} antennas needs a direction: give the "
