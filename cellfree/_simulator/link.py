@@ -1,4 +1,6 @@
-"""Section II of the paper, signal by signal. It shares no algebra with the receivers."""
+"""What the simulation of either direction needs: blocks of fading, and the combiners for them."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,44 +14,65 @@ CHUNK_VALUES = 2**20
 PART_VALUES = 2**21
 
 
+class Drawn(NamedTuple):
+    channels: Complexes
+    """(block, ap, antenna, user)"""
+    combiners: Complexes
+    """Likewise."""
+    known: Knowledge
+
+
 class Link:
-    """The transmitters, the channel, the APs and the central unit. Noise has unit power."""
+    """The combiners are those of an uplink with these powers, weights and noise at each AP."""
 
     def __init__(
-        self, network: Network, power_w: Floats, weights: Floats, rng: np.random.Generator
+        self,
+        network: Network,
+        rng: np.random.Generator,
+        power_w: Floats,
+        weights: Floats,
+        noise: Floats | None = None,
     ) -> None:
-        self._network, self._power_w, self._weights, self._rng = network, power_w, weights, rng
-        self._fading = Fading(network, rng)
+        self._network, self._rng, self._fading = network, rng, Fading(network, rng)
+        self._power_w, self._weights, self._noise = power_w, weights, noise
 
-        self._combine, is_local = COMBINERS[network.combining]
+        self._combine, is_local = COMBINERS[network.scheme]
         per_ap = network.antennas * max(network.users, network.pilot_length)
-        self.blocks_per_chunk = max(1, CHUNK_VALUES // max(network.aps * per_ap, network.users**2))
+        self._chunk = max(1, CHUNK_VALUES // max(network.aps * per_ap, network.users**2))
         step = max(1, PART_VALUES // per_ap) if is_local else network.aps
         self._parts = [slice(first, first + step) for first in range(0, network.aps, step)]
 
     def sample(self, blocks: int) -> Floats:
-        """(5, block, user): a user's own gain (real, imaginary) and three powers."""
-        users = self._network.users
-        gains, noise = np.zeros((blocks, users, users), complex), np.zeros((blocks, users), complex)
-        for aps in self._parts:
-            h, combiner = self._channels_and_combiners(blocks, aps)
-            if aps.start == 0:
-                symbols = np.exp(2j * np.pi * self._rng.random((blocks, users)))
-            gains += combiner @ h
-            noise += np.matvec(combiner, self._fading.gaussian(blocks, h.shape[1]))
-        gains *= np.sqrt(self._power_w)  # from user i's symbol to r_k
-        own = gains.diagonal(axis1=1, axis2=2)
-        interference = np.matvec(gains * (1 - np.eye(users)), symbols)
-        return np.array([own.real, own.imag, *(np.abs([own, interference, noise]) ** 2)])
+        """(variant, quantity, block, user) What each user's receiver sees.
 
-    def _channels_and_combiners(self, blocks: int, aps: slice) -> tuple[Complexes, Complexes]:
-        """(block, antenna, user) and (block, user, antenna), over all antennas of these APs."""
+        The quantities are the real and imaginary parts of its own gain, and the powers of that
+        gain, of the other users and of the noise. The first variant is the link itself.
+        """
+        raise NotImplementedError
+
+    def chunks(self, blocks: int) -> list[int]:
+        """The sizes in which to take this many blocks, so that memory stays bounded."""
+        return [min(self._chunk, blocks - start) for start in range(0, blocks, self._chunk)]
+
+    def _draw(self, blocks: int, aps: slice) -> Drawn:
         network = self._network
-        h, despread, h_hat = self._fading.draw(blocks, aps)
-        serving = None if network.serving is None else network.serving[aps]
-        errors, weights = self._fading.error_covariance[aps], self._weights[aps]
-        knowledge = Knowledge(
-            h_hat, despread, errors, network.pilots, self._power_w, weights, serving
+        channels, despread, estimates = self._fading.draw(blocks, aps)
+        known = Knowledge(
+            estimates,
+            despread,
+            self._fading.error_covariance[aps],
+            network.pilots,
+            self._power_w,
+            self._weights[aps],
+            None if network.serving is None else network.serving[aps],
+            None if self._noise is None else self._noise[aps],
         )
-        flat = blocks, -1, network.users
-        return h.reshape(flat), self._combine(knowledge).reshape(flat).conj().mT
+        return Drawn(channels, self._combine(known), known)
+
+    def _symbols(self, blocks: int) -> Complexes:
+        return np.exp(2j * np.pi * self._rng.random((blocks, self._network.users)))
+
+
+def stacked(vectors: Complexes) -> Complexes:
+    """(block, antenna of any AP, user) from (block, ap, antenna, user)."""
+    return vectors.reshape(len(vectors), -1, vectors.shape[-1])

@@ -1,10 +1,13 @@
+import json
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import cellfree
 from cellfree._simulator import link
-from support.networks import EXPECTED, having, reference
+from cellfree._simulator.uplink import Uplink
+from support.networks import DATA, EXPECTED, campus, having, reference
 
 
 @pytest.mark.parametrize(
@@ -58,10 +61,10 @@ def test_agrees_with_the_published_simulation(name):
 
 
 def test_blocks_are_drawn_in_bounded_chunks(monkeypatch):
-    sizes, sample = [], link.Link.sample
+    sizes, sample = [], Uplink.sample
     monkeypatch.setattr(link, "CHUNK_VALUES", 16 * 4 * 6 * 100)
     monkeypatch.setattr(
-        link.Link,
+        Uplink,
         "sample",
         lambda self, blocks: sizes.append(blocks) or sample(self, blocks),
     )
@@ -73,3 +76,26 @@ def test_blocks_are_drawn_in_bounded_chunks(monkeypatch):
 def test_bad_arguments(arguments):
     with pytest.raises(ValueError, match=next(iter(arguments))):
         cellfree.simulate(reference("own-pilots"), 0.2, **arguments)
+
+
+def test_the_ergodic_rate_of_one_link():
+    # The SINR of a block is exponential, and E log(1 + m x) = exp(1 / m) E1(1 / m).
+    from scipy.special import exp1
+
+    settings = {"pilot_length": 2, "pilot_power_w": 1, "noise_power_w": 1, "se_bound": "ergodic"}
+    network = cellfree.Network([[4.0]], combining="centralized-mmse", fading_blocks=20, **settings)
+    nu = 2 * 4**2 / (2 * 4 + 1)
+    mean = 3 * nu / (3 * (4 - nu) + 1)
+    truth = np.expm1(np.exp(1 / mean) * exp1(1 / mean))
+    low, high = np.hstack(
+        [cellfree.simulate(network, 3, blocks=400, seed=seed).sinr_interval for seed in range(300)]
+    )
+    assert 0.92 < np.mean((low < truth) & (truth < high)) < 0.98
+
+
+def test_the_ergodic_bound_agrees_with_the_published_simulation():
+    known = json.loads((DATA / "reference" / "campus-more.json").read_text())
+    known = known["ergodic_correlated_4_strongest_aps"]
+    network = campus(4, True, combining="centralized-mmse", se_bound="ergodic", fading_blocks=20)
+    result = cellfree.simulate(network, network.power_cap_w)
+    assert_allclose(result.se, known["published_code_centralized_mmse_simulated_se"], rtol=0.02)
