@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._base.arrays import Booleans, Complexes, Floats, from_db, to_db
+from cellfree._base.arrays import Booleans, Complexes, Floats, from_db, largest, to_db
 from cellfree._base.checks import one_per_user, positive_number, real_array
 from cellfree._settings.declared import DEFAULT, checked
 from cellfree._settings.setting import Settings
@@ -27,10 +27,17 @@ from cellfree._system_model.pilots import (
 )
 from cellfree._system_model.plausibility import Budget, may_be_doubted, warn_about_gains
 from cellfree._system_model.sites import Sites, checked_points
-from cellfree._system_model.summary import SCHEME_ARGUMENT, span, summary
+from cellfree._system_model.words import (
+    gains_in_words,
+    serving_in_words,
+    sharing_in_words,
+    size_in_words,
+    span,
+)
 
 # The SINR holds fourth powers of the SNR, which must stay within floating point.
 SNR_LIMIT = 1e20
+SCHEME_ARGUMENT = {"uplink": "combining", "downlink": "precoding"}
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -231,7 +238,22 @@ class Network:
         )
 
     def __str__(self) -> str:
-        return summary(self, fading_in_words(self))
+        if self.direction == "uplink":
+            caps = f"{span(self.power_cap_w * 1000)} mW per user"
+        else:
+            caps = f"{span(self.max_ap_power_w * 1000)} mW per AP"
+        scheme = f"{self.scheme} {SCHEME_ARGUMENT[self.direction]}"
+        frame = f"{self.pilot_length} of {self.coherence_length} symbols"
+        facts = {
+            self.direction: f"{scheme}, at most {caps}, {serving_in_words(self.active)}",
+            "gains": gains_in_words(self.gain, self.noise_power_w),
+            "fading": fading_in_words(self),
+            "pilots": f"{frame}, {self.pilot_power_w * 1000:g} mW, {sharing_in_words(self.pilots)}",
+        }
+        if self.time_share != 1 or self.se_bound != DEFAULT["se_bound"]:
+            facts["SE"] = f"{self.se_bound} bound, time share {self.time_share:g}"
+        lines = [f"  {topic + ':':10}{words}" for topic, words in facts.items()]
+        return "\n".join([size_in_words(self.aps, self.antennas, self.users), *lines])
 
     def _set_positions(
         self, ap_xy_m: ArrayLike | None, user_xy_m: ArrayLike | None, sites: Sites | None
@@ -331,16 +353,21 @@ def fading_in_words(network: Network) -> str:
     return f"{antennas} Rician, factor {span(network.rician_factor[network.gain > 0])}"
 
 
+def pilot_energy_of(settings: Settings) -> float:
+    energy: float = settings["pilot_power_w"] * settings["pilot_length"]
+    return energy
+
+
 def budget_of(network: Network) -> Budget:
     caps_w = network.max_power_w if network.direction == "uplink" else network.max_ap_power_w
-    power_w = min(caps_w.item(caps_w.argmax()), network.pilot_power_w * network.pilot_length)
+    power_w = min(largest(caps_w), pilot_energy_of(vars(network)))
     return Budget(network.noise_power_w, power_w, network.antennas)
 
 
 def budget_of_settings(settings: Settings, noise_power_w: float) -> Budget:
-    energy = settings["pilot_power_w"] * settings["pilot_length"]
     caps_w = settings["max_power_w" if settings["direction"] == "uplink" else "max_ap_power_w"]
-    return Budget(noise_power_w, float(min(np.max(caps_w), energy)), settings["antennas"])
+    power_w = min(float(np.max(caps_w)), pilot_energy_of(settings))
+    return Budget(noise_power_w, power_w, settings["antennas"])
 
 
 def data_share(network: Network) -> float:

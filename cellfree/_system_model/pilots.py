@@ -12,7 +12,8 @@ from cellfree._base.errors import blaming
 from cellfree._own.function import Own, OwnFunction
 from cellfree._settings.declared import DEFAULT, checked
 from cellfree._system_model.gains import checked_gain
-from cellfree._system_model.reassignment import FullPower, reassigned
+from cellfree._system_model.noise import NOISE_POWER_W
+from cellfree._system_model.reassignment import reassigned
 from cellfree._system_model.streams import Purpose, stream
 
 # Loose enough for sequences that were saved with four decimals.
@@ -61,11 +62,12 @@ def assign_pilots(
     (user,) indices from 0, or (pilot_length, user) sequences for ``non-orthogonal``.
     """
     matrix = checked_gain(gain)
-    rule, pilot_length = checked(pilot_assignment=rule, pilot_length=pilot_length).values()
+    rule, pilot_length, direction = checked(
+        pilot_assignment=rule, pilot_length=pilot_length, direction=direction
+    ).values()
     rng = stream(Purpose.PILOTS, seed, realization, matrix.shape)
-    full = FullPower(**checked(direction=direction))
     if rule == "reassign":
-        return _reassign(matrix, pilot_length, rng, full)
+        return _reassign(matrix, pilot_length, rng, direction)
     if isinstance(rule, str) and rule in RULES:
         return RULES[rule](matrix, pilot_length, rng)
     own = OwnFunction(rule, options)
@@ -101,9 +103,10 @@ def _greedy(gain: Floats, pilot_length: int, rng: np.random.Generator) -> Indice
 
 
 def _reassign(
-    gain: Floats, pilot_length: int, rng: np.random.Generator, full: FullPower | None = None
+    gain: Floats, pilot_length: int, rng: np.random.Generator, direction: str = "uplink"
 ) -> Indices:
-    return reassigned(gain, _random(gain, pilot_length, rng), pilot_length, full or FullPower())
+    usual = {"pilot_length": pilot_length, "direction": direction, "noise_power_w": NOISE_POWER_W}
+    return reassigned(gain, _random(gain, pilot_length, rng), DEFAULT | usual)
 
 
 def _non_orthogonal(gain: Floats, pilot_length: int, rng: np.random.Generator) -> Complexes:

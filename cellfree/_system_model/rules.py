@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cellfree._base.arrays import Complexes, Floats, Indices
+from cellfree._base.arrays import Complexes, Floats
 from cellfree._settings.declared import DEFAULT, SETTINGS, checked, ignored_by, pick
 from cellfree._settings.setting import Settings
 from cellfree._system_model import clusters
@@ -13,7 +13,7 @@ from cellfree._system_model.correlation import local_scattering
 from cellfree._system_model.network import Network
 from cellfree._system_model.pilots import assign_pilots, checked_pilots, length_of
 from cellfree._system_model.propagation import MODELS
-from cellfree._system_model.reassignment import FullPower, reassigned
+from cellfree._system_model.reassignment import reassigned
 from cellfree._system_model.sites import Sites
 from cellfree._system_model.streams import Purpose, stream
 
@@ -30,17 +30,6 @@ RULES = (
     "serving_rule",
     "angular_spread_deg",
     "elevation_spread_deg",
-)
-READ_BY_REASSIGN = (
-    "direction",
-    "antennas",
-    "coherence_length",
-    "max_power_w",
-    "split_power",
-    "max_ap_power_w",
-    "max_ap_power_dbm",
-    "pilot_power_w",
-    "noise_power_w",
 )
 
 
@@ -60,9 +49,16 @@ def network_by_rules(
     given = [name for name in CHOOSERS if settings.get(name) is not None]
     _check_choosers(settings, given, has_sites=sites is not None)
     rules = checked(**{rule: settings.pop(rule, DEFAULT[rule]) for rule in RULES})
+    settings["warn"] = False
+    if sites is not None:
+        settings |= {"ap_xy_m": sites.ap_xy_m, "user_xy_m": sites.user_xy_m, "_sites": sites}
+        if sites.rician_factor_of and settings.get("rician_factor") is None:
+            settings["rician_factor"] = sites.rician_factor_of(sites)
     pilot_length = length_of(settings.get("pilots"), settings.get("pilot_length"))
     if rules["pilot_assignment"] == "reassign":
-        settings["pilots"] = _reassigned_pilots(gain, pilot_length, seed, realization, settings)
+        start: Any = assign_pilots(gain, pilot_length, "random", seed=seed, realization=realization)
+        network = Network(gain, **settings | {"pilots": start})
+        settings["pilots"] = reassigned(network.gain, start, vars(network))
     elif "pilots" not in given:
         settings["pilots"] = assign_pilots(
             gain,
@@ -80,14 +76,9 @@ def network_by_rules(
         settings["serving"] = clusters.clusters_by_rule(
             rules["serving_rule"], gain, pilots, rng, options
         )
-    if sites is not None:
-        settings |= {"ap_xy_m": sites.ap_xy_m, "user_xy_m": sites.user_xy_m, "_sites": sites}
-        if sites.rician_factor_of and settings.get("rician_factor") is None:
-            settings["rician_factor"] = sites.rician_factor_of(sites)
-        if rules["angular_spread_deg"] is not None:
-            antennas = SETTINGS["antennas"].check(settings.get("antennas", DEFAULT["antennas"]))
-            settings["correlation"] = _scattering(sites, antennas, rules)
-    settings["warn"] = False
+    if sites is not None and rules["angular_spread_deg"] is not None:
+        antennas = SETTINGS["antennas"].check(settings.get("antennas", DEFAULT["antennas"]))
+        settings["correlation"] = _scattering(sites, antennas, rules)
     return Network(gain, **settings)
 
 
@@ -95,24 +86,6 @@ def _scattering(sites: Sites, antennas: int, rules: Settings) -> Complexes:
     spread, elevation_deg = math.radians(rules["angular_spread_deg"]), rules["elevation_spread_deg"]
     elevation_spread = None if elevation_deg is None else math.radians(elevation_deg)
     return local_scattering(*sites.angles(), spread, antennas, elevation_spread)
-
-
-def _reassigned_pilots(
-    gain: Floats, pilot_length: int, seed: int, realization: int, settings: Settings
-) -> Indices:
-    """The rule ``reassign``, with the direction, antennas, powers and noise of these settings."""
-    start: Any = assign_pilots(gain, pilot_length, "random", seed=seed, realization=realization)
-    arguments = {name: settings[name] for name in READ_BY_REASSIGN if name in settings}
-    network = Network(gain, pilots=start, pilot_length=pilot_length, warn=False, **arguments)
-    full = FullPower(
-        network.direction,
-        network.antennas,
-        network.power_cap_w,
-        network.max_ap_power_w,
-        network.pilot_power_w,
-        network.noise_power_w,
-    )
-    return reassigned(network.gain, start, pilot_length, full)
 
 
 def check_rules(settings: Settings, given: list[str], has_sites: bool) -> None:
@@ -124,7 +97,14 @@ def check_rules(settings: Settings, given: list[str], has_sites: bool) -> None:
 
 
 def check_line_of_sight(settings: Settings, has_sites: bool) -> None:
-    if gives_line_of_sight(settings) and settings["antennas"] > 1 and not has_sites:
+    if has_sites or not gives_line_of_sight(settings):
+        return
+    if settings["rician_factor"] is None and not _has_rician_file(settings):
+        raise ValueError(
+            f"propagation {settings['propagation']} takes its Rician factors from the distances: "
+            "give the positions of both the APs and the users, or the factors themselves"
+        )
+    if settings["antennas"] > 1:
         raise ValueError(
             f"a line of sight to {settings['antennas']} antennas needs a direction: give the "
             "positions of both the APs and the users"
@@ -155,14 +135,17 @@ def gives_simple_fading(settings: Settings) -> bool:
 
 
 def gives_line_of_sight(settings: Settings) -> bool:
-    """Factors that are given come before those of the propagation model, which need positions."""
-    if settings["rician_file"] or settings["rician_variable"]:
+    """Factors that are given come before those of the propagation model."""
+    if _has_rician_file(settings):
         return True
     if settings["rician_factor"] is not None:
         return bool(settings["rician_factor"] > 0)
     model = MODELS.get(settings["propagation"])
-    has_positions = not settings["gain_file"] or bool(settings["ap_positions"])
-    return model is not None and model.rician_factor_of is not None and has_positions
+    return model is not None and model.rician_factor_of is not None
+
+
+def _has_rician_file(settings: Settings) -> bool:
+    return bool(settings["rician_file"] or settings["rician_variable"])
 
 
 def has_correlation(settings: Settings) -> bool:
