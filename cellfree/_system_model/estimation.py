@@ -11,13 +11,14 @@ from cellfree._system_model.network import (
     has_line_of_sight,
     has_simple_fading,
     is_correlated,
+    pilot_energy_of,
 )
 from cellfree._system_model.pilots import pilot_overlap
 
 
 def pilot_energy(network: Network) -> float:
     """The paper's zeta_p T_p."""
-    return network.pilot_power_w * network.pilot_length
+    return pilot_energy_of(vars(network))
 
 
 def estimate_quality(network: Network, contaminated_gain: Floats) -> Floats:

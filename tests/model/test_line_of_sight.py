@@ -11,7 +11,7 @@ import cellfree
 from cellfree._schemes.table import SCHEMES
 from cellfree._simulator.fading import Fading
 from cellfree._system_model.estimation import estimate_power
-from tests.support.networks import CAMPUS_GAIN, CAMPUS_XY, DATA, campus, in_sight
+from support.networks import CAMPUS_GAIN, CAMPUS_XY, DATA, campus, in_sight
 
 ANSWERS = json.loads((DATA / "reference" / "campus-more.json").read_text())["rician"]
 LOS = {"propagation": "urban-micro-los"}

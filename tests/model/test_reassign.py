@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cellfree
-from cellfree._system_model.reassignment import FullPower, full_power_sinr
+from cellfree._system_model.reassignment import full_power_sinr
 
 RADIO = {"antennas": 3, "pilot_length": 4, "pilot_power_w": 0.01, "noise_power_w": 2e-13}
 RADIO |= {"max_power_w": np.linspace(0.05, 0.4, 9), "max_ap_power_w": np.linspace(0.1, 1, 12)}
@@ -34,8 +34,7 @@ def test_its_closed_form_is_the_solvers(direction):
     gain = network.gain.copy()
     gain[3] = 0
     network = dataclasses.replace(network, gain=gain)
-    full = FullPower(direction, 3, network.power_cap_w, network.max_ap_power_w, 0.01, 2e-13)
-    found = full_power_sinr(gain, network.pilots, 4, full)
+    found = full_power_sinr(gain, network.pilots, vars(network))
     np.testing.assert_allclose(found, solved_at_full_power(network), rtol=1e-10)
 
 
