@@ -49,10 +49,19 @@ def test_a_factor_of_zero_changes_no_bit(scheme, direction):
     assert_array_equal(plain, zero)
 
 
+@pytest.mark.parametrize("direction", ["uplink", "downlink"])
 @pytest.mark.parametrize("correlated", [False, True])
 @pytest.mark.parametrize("scheme", SCHEMES)
-def test_the_uplink_agrees_with_the_simulator(scheme, correlated):
-    agrees_with_the_simulator(in_sight(campus(3, correlated, combining=scheme)))
+def test_every_scheme_agrees_with_the_simulator(scheme, correlated, direction):
+    network = in_sight(campus(3, correlated, combining=scheme, direction=direction))
+    links = {name: getattr(network, name) for name in ("gain", "rician_factor", "steering")}
+    if correlated:
+        links["correlation"] = network.correlation
+    # Five of the APs make it quick, and lower factors give both parts of a link their weight.
+    links = {name: values[:5] for name, values in links.items()}
+    links["rician_factor"] = links["rician_factor"] / 4
+    serving = cellfree.strongest_aps(links["gain"], 3)
+    agrees_with_the_simulator(replace(network, ap_xy_m=None, serving=serving, **links))
 
 
 def test_overlapping_pilots_agree_with_the_simulator():
