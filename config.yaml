@@ -263,3 +263,42 @@ experiments:
     methods: *objectives
     realizations: 200
     scenarios: *mid-sized
+
+  # The downlink. The first is the experiment of Ngo, Ashikhmin, Yang, Larsson and Marzetta's
+  # "Cell-Free Massive MIMO Versus Small Cells".
+
+  downlink:
+    optional: true
+    figure: cdf
+    caption: Per-user downlink throughput with 100 APs of 200 mW and 40 users, as in Ngo et al.
+    methods: [exact, full-power]
+    throughput: true
+    names: {three-slope: uncorrelated, three-slope-correlated: correlated}
+    realizations: 200
+    scenarios:
+      - direction: downlink
+        aps: 100
+        users: 40
+        propagation: [three-slope, three-slope-correlated]
+        pilot_assignment: reassign
+        pilot_power_w: 0.1
+        time_share: 0.5
+
+  downlink-antennas:
+    optional: true
+    figure: comparison
+    caption: >-
+      2,500 antennas and 100 W spread in two ways in the downlink, for the same 50 users; bars
+      are 95% confidence intervals.
+    methods: [exact, full-power]
+    realizations: 30
+    scenarios:
+      - &more-aps
+        label: 500 APs × 5
+        direction: downlink
+        aps: 500
+        users: 50
+        same_users: true
+        antennas: 5
+        max_ap_power_w: 0.2
+      - {<<: *more-aps, label: 250 APs × 10, aps: 250, antennas: 10, max_ap_power_w: 0.4}

@@ -16,6 +16,7 @@ examples:
   cellfree solve setup.mat --variable gainOverNoisedB --unit db-over-noise \\
       --pilots-variable pilotIndex --pilot-length 10 --output powers.mat
   cellfree solve gains.npy --method apg --serving-aps 10 --plot users.pdf --json
+  cellfree solve gains.csv --direction downlink --max-ap-power-w caps.csv
 """
 RUN_EPILOG = "Further flags go to Snakemake. Its whole output is kept in logs/snakemake.log."
 EXAMPLES = """\
@@ -38,7 +39,7 @@ class _Parser(argparse.ArgumentParser):
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="cellfree",
-        description="Max-min fair power control for uplink cell-free massive MIMO.",
+        description="Max-min fair power control for cell-free massive MIMO, uplink and downlink.",
         epilog=EXAMPLES,
     )
     parser.add_argument(
@@ -72,7 +73,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _add_output_flags(add: Callable[..., Any]) -> None:
     file = {"type": Path, "metavar": "FILE"}
-    add("--output", "-o", **file, help="save the solution as .nc, .csv or .mat")
+    saves = "save the solution as .nc, .csv or .mat; the downlink's NAME.csv has a NAME.aps.csv too"
+    add("--output", "-o", **file, help=saves)
     add("--plot", **file, help="draw SE and power beside full power: .pdf, .png or .svg")
     add("--map", **file, help="draw the APs, users and serving links, in the same formats")
     shown = {"choices": ("power_w", "se"), "default": "power_w"}

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from cellfree._base.arrays import to_db
+from cellfree._base.arrays import Floats, to_db
+from cellfree._cli.report import in_milliwatts
 from cellfree._scenario.scenario import Scenario
 from cellfree._schemes.table import SCHEMES
 from cellfree._settings.declared import DEFAULT, names
 from cellfree._settings.setting import Group, Settings
-from cellfree._system_model.network import Network, is_correlated
+from cellfree._system_model.network import Network, is_correlated, scheme_of
 from cellfree._system_model.rules import pilot_rule_in_words
 
 
@@ -15,7 +16,10 @@ def assumptions(scenario: Scenario, network: Network, realizations: int) -> dict
     count = f"{realizations} realizations of " if realizations > 1 else ""
     shape = f"{count}{network.aps} APs x {network.users} users"
     frame = f"{network.pilot_length} of {network.coherence_length} symbols"
+    if network.time_share < 1:
+        frame += f" ({network.time_share:.3g} of the rest carry this direction's data)"
     return {
+        "direction": network.direction,
         "gains": ", ".join([shape, *scenario.source.notes]),
         "pilots": f"{frame}, {_pilot_origin(scenario)}",
         "radio": ", ".join(_radio(network)),
@@ -23,18 +27,30 @@ def assumptions(scenario: Scenario, network: Network, realizations: int) -> dict
 
 
 def _radio(network: Network) -> list[str]:
-    cap_mw = np.unique(network.power_cap_w * 1000)
-    cap = f"{cap_mw[0]:.4g}" + (f" to {cap_mw[-1]:.4g}" if len(cap_mw) > 1 else "")
     kind = "correlated " * is_correlated(network)
     facts = [
         f"{network.antennas} {kind}antenna{'s' * (network.antennas > 1)} per AP",
-        f"cap {cap} mW",
+        _caps(network),
         f"pilots {network.pilot_power_w * 1000:.4g} mW",
         f"noise {to_db(network.noise_power_w * 1000):.1f} dBm",
     ]
     if network.serving is not None:
         facts.append(f"{network.serving.sum(axis=0).mean():.3g} serving APs per user")
     return facts
+
+
+def _caps(network: Network) -> str:
+    if network.direction == "uplink":
+        return f"cap {_span(network.power_cap_w)}"
+    of_aps = f"cap {_span(network.max_ap_power_w)} per AP"
+    if network.scheme in ("mr", "local-zf"):
+        return of_aps
+    return f"{of_aps}, precoders for users of {_span(network.power_cap_w)}"
+
+
+def _span(power_w: Floats) -> str:
+    low, high = in_milliwatts(power_w.min()), in_milliwatts(power_w.max())
+    return f"{low} mW" if low == high else f"{low} to {high} mW"
 
 
 def _pilot_origin(scenario: Scenario) -> str:
@@ -46,9 +62,17 @@ def _pilot_origin(scenario: Scenario) -> str:
 
 
 def method_in_words(method: str, settings: Settings) -> dict[str, str]:
-    """The method with its receiver, and what its gap is measured on."""
-    receiver = settings["combining"]
-    weights = [f"{settings['weights']} weights"] * SCHEMES[receiver].has_weights
-    words = ", ".join([method, *[receiver] * (receiver != DEFAULT["combining"]), *weights])
+    """The method with its scheme, and what its gap is measured on."""
+    scheme, parts = scheme_of(settings), [method]
+    if settings["direction"] == "downlink":
+        parts.append(f"{scheme} precoders")
+        if settings["joint_precoding"]:
+            parts.append("joint precoding")
+    else:
+        if scheme != DEFAULT["combining"]:
+            parts.append(scheme)
+        if SCHEMES[scheme].has_weights:
+            parts.append(f"{settings['weights']} weights")
+    words = ", ".join(parts)
     has_goals = any(np.any(settings[goal]) for goal in names(Group.GOALS))
     return {"method": words, "objective": "its own optimum" if has_goals else "the max-min SINR"}

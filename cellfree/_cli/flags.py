@@ -8,7 +8,7 @@ from typing import Any
 
 from cellfree._settings.declared import SETTINGS, names
 from cellfree._settings.setting import Group, Setting
-from cellfree._settings.values import PerUser, Table, Truth
+from cellfree._settings.values import OneEach, Table, Truth
 
 GROUPS = {
     Group.READING: [name for name in names(Group.READING) if name != "gain_file"],
@@ -67,7 +67,7 @@ def _options(setting: Setting) -> dict[str, Any]:
 
 def _parse(setting: Setting, text: str) -> Any:
     typed: Any = text
-    if isinstance(setting.kind, PerUser | Table) and not setting.kind.is_file(text):
+    if isinstance(setting.kind, OneEach | Table) and not setting.kind.is_file(text):
         parts = text.split(",")
         if "=" in text:
             typed = {label: value for label, _, value in (part.rpartition("=") for part in parts)}

@@ -10,6 +10,10 @@ from cellfree._base.arrays import to_db
 from cellfree._write.solutions import Solved
 
 SPREAD = {"lowest": 0, "5%": 0.05, "median": 0.5, "95%": 0.95, "highest": 1}
+# An AP that spends this share of its cap counts as at its cap.
+FULL_LOAD = 0.999
+# Facts that go without saying.
+USUAL = {"bound": "proven", "direction": "uplink"}
 
 
 def as_json(solved: Solved) -> str:
@@ -62,26 +66,56 @@ def as_text(solved: Solved) -> str:
         "sum SE"
         if count == 1
         else "mean sum SE": f"{values['se'].sum(axis=1).mean():#.5g} bit/s/Hz",
-        **({"INFEASIBLE": f"{infeasible} of {count}"} if infeasible else {}),
-        **({"NOT CONVERGED": f"{failed} of {count}"} if failed else {}),
-        **{
-            name: fact
-            for name, fact in solved.about.items()
-            if fact != "proven" and name != "objective"
-        },
     }
+    if solved.has_loads:
+        facts["AP load" if count == 1 else "mean AP load"] = _load_in_words(values)
+    for flag, flagged in {"INFEASIBLE": infeasible, "NOT CONVERGED": failed}.items():
+        if flagged:
+            facts[flag] = f"{flagged} of {count}"
+    for name, fact in solved.about.items():
+        if fact != USUAL.get(name) and name != "objective":
+            facts[name] = fact
+    tables = [_user_table(solved) if count == 1 else _spread_table(values)]
+    if count == 1 and solved.has_loads:
+        tables.append(_ap_table(solved))
     width = max(map(len, facts))
-    table = _user_table(solved) if count == 1 else _spread_table(values)
-    return "\n".join([table, "", *(f"{name:<{width}}  {fact}" for name, fact in facts.items())])
+    summary = "\n".join(f"{name:<{width}}  {fact}" for name, fact in facts.items())
+    return "\n\n".join([*tables, summary])
+
+
+def _load_in_words(values: Mapping[str, Any]) -> str:
+    load_w, cap_w = values["ap_power_w"], values["ap_power_cap_w"]
+    full = (load_w >= FULL_LOAD * cap_w).sum(axis=1).mean()
+    return (
+        f"{load_w.sum(axis=1).mean():.4g} W of {cap_w[0].sum():.4g} W in all; "
+        f"{round(full, 1):g} of {cap_w.shape[1]} APs at their caps"
+    )
+
+
+def _ap_table(solved: Solved) -> str:
+    load_w, cap_w = solved.variables["ap_power_w"][0], solved.variables["ap_power_cap_w"][0]
+    return _aligned(
+        {
+            "AP": [" ".join(name.split()) for name in solved.ap_names],
+            "load (mW)": [*map(in_milliwatts, load_w)],
+            "cap (mW)": [*map(in_milliwatts, cap_w)],
+            "of cap": [f"{share:.1%}" for share in load_w / cap_w],
+        }
+    )
+
+
+def in_milliwatts(power_w: float) -> str:
+    """To four digits. The 40 W of a macro site are 40000, and not 4e+04."""
+    rounded = float(f"{power_w * 1000:.4g}")
+    return f"{rounded:g}"
 
 
 def _user_table(solved: Solved) -> str:
     values = {name: array[0] for name, array in solved.variables.items()}
-    power_mw = values["power_w"] * 1000
     columns = {
         "user": [" ".join(name.split()) for name in solved.user_names],
-        "power (mW)": [f"{value:.4g}" for value in power_mw],
-        "power (dBm)": [f"{value:.2f}" for value in to_db(power_mw)],
+        "power (mW)": [*map(in_milliwatts, values["power_w"])],
+        "power (dBm)": [f"{value:.2f}" for value in to_db(values["power_w"] * 1000)],
         "SINR (dB)": [f"{value:.2f}" for value in to_db(values["sinr"])],
         "SE (bit/s/Hz)": [f"{value:#.5g}" for value in values["se"]],
     }
@@ -97,6 +131,9 @@ def _spread_table(values: Mapping[str, Any]) -> str:
         "at full power": values["full_power_se"].min(axis=1),
         "user power (mW)": values["power_w"] * 1000,
     }
+    if "ap_power_w" in values:
+        samples["AP load (mW)"] = values["ap_power_w"] * 1000
+        samples["AP load (% of cap)"] = 100 * values["ap_power_w"] / values["ap_power_cap_w"]
     if "simulated_se" in values:
         samples["simulated / closed-form SE"] = values["simulated_se"] / values["se"]
     columns = {

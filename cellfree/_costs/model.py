@@ -6,6 +6,8 @@ They size batches and requests, so they must not depend on where they are comput
 
 from typing import NamedTuple
 
+from cellfree._schemes.table import SCHEMES
+
 # Seconds per floating-point operation in a large matrix product, and per value in other passes.
 PRODUCT_S, PASS_S = 3e-11, 1.5e-9
 CALL_S = 1e-6
@@ -19,12 +21,30 @@ class Size(NamedTuple):
     group: int
     """Users whose pilots overlap one user's."""
     serving: float
-    """APs that decode one user."""
+    """APs that serve one user."""
     shares_aps: bool
     """Users on one pilot have one set of APs, and so share a Gram matrix."""
-    combining: str
-    is_correlated: bool
+    direction: str
+    scheme: str
+    has_simple_fading: bool
     blocks: int
+
+    @property
+    def is_local(self) -> bool:
+        return SCHEMES[self.scheme].has_weights
+
+    @property
+    def is_sampled(self) -> bool:
+        return SCHEMES[self.scheme].is_sampled(self.has_simple_fading)
+
+    @property
+    def inverts_matrices(self) -> bool:
+        """Its combiners do, which is why they have no closed form under every fading."""
+        return SCHEMES[self.scheme].is_sampled(has_simple_fading=False)
+
+    @property
+    def in_words(self) -> str:
+        return f"{self.aps:,} APs x {self.users:,} users"
 
 
 class Cost(NamedTuple):
@@ -33,6 +53,9 @@ class Cost(NamedTuple):
     cause: str
     """What takes the most time, and what the most memory, as the user would put it."""
     memory_cause: str = ""
+
+    def times(self, count: int) -> "Cost":
+        return self._replace(seconds=self.seconds * count)
 
     def then(self, other: "Cost") -> "Cost":
         slowest, largest = (max(self, other, key=lambda cost: cost[at]) for at in (0, 1))
@@ -68,12 +91,64 @@ _METHODS = {
 _OWN = _Method(5, seconds=0.01)
 
 
-def of_solve(size: Size, method: str) -> Cost:
+class _LinkMethod(NamedTuple):
+    """A method of the downlink, over the link powers of local precoders."""
+
+    gradient_steps: int = 0
+    cone_programs: int = 0
+    searches: int = 1
+    """Certified ones: of its own, or for its gap."""
+
+
+_LINK_METHODS = {
+    "min-power": _LinkMethod(searches=3),
+    "bisection": _LinkMethod(cone_programs=20),
+    "apg": _LinkMethod(gradient_steps=3000),
+    "sum-se": _LinkMethod(gradient_steps=3000),
+    "proportional": _LinkMethod(gradient_steps=3000),
+}
+NEWTON_STEPS, JOINT_PASSES = 15, 30
+
+
+def of_solve(size: Size, method: str, has_joint_precoding: bool = False) -> Cost:
+    if size.direction == "uplink":
+        return _of_uplink(size, method)
+    if size.is_local:
+        return _of_link_powers(size, method).then(_of_round(size).times(2))
+    # Centralized precoders leave a power for each user, and so the uplink's problem.
+    passes = JOINT_PASSES if has_joint_precoding else 2
+    return _of_user_powers(size, method).then(_of_round(size).times(passes))
+
+
+def _of_uplink(size: Size, method: str) -> Cost:
+    rounds = _METHODS.get(method, _OWN).rounds
+    return _of_user_powers(size, method).then(_of_round(size).times(rounds))
+
+
+def _of_link_powers(size: Size, method: str) -> Cost:
+    """Newton's system has a row for each AP or for each pair on a pilot, whichever are fewer."""
+    steps, (aps, users) = _LINK_METHODS.get(method, _LinkMethod()), size[:2]
+    means = size.group if size.has_simple_fading else 2 * size.group  # a complex one is two
+    spreads = 1 if size.has_simple_fading and not size.inverts_matrices else users
+    values, pairs = aps * users * (means + spreads), users * means
+    rows = min(aps, pairs) + 2 * users
+    newton_s = 2e-3 + 30 * values * PASS_S + 2 * rows**2 * (max(aps, pairs) + rows) * PRODUCT_S
+    gradient_s = 100 * CALL_S + 4 * values * PASS_S
+    links = size.serving * users
+    cone_s = 0.02 + links * (rows**2 * 100 * PRODUCT_S + 1e-4)
+    seconds = (
+        steps.searches * NEWTON_STEPS * newton_s
+        + steps.gradient_steps * gradient_s
+        + steps.cone_programs * cone_s
+    )
+    memory = 100 * values + 40 * rows**2 + (1e4 * links if steps.cone_programs else 0)
+    return Cost(seconds, memory, f"{method} on the links of {size.in_words}")
+
+
+def _of_user_powers(size: Size, method: str) -> Cost:
     steps, users = _METHODS.get(method, _OWN), size.users
     seconds = steps.seconds + (steps.seconds_per_pair + steps.seconds_per_triple * users) * users**2
-    stepping = Cost(seconds, steps.bytes_per_pair * users**2, f"{method} on {users:,} users")
-    one_round = _of_round(size)
-    return stepping.then(one_round._replace(seconds=one_round.seconds * steps.rounds))
+    return Cost(seconds, steps.bytes_per_pair * users**2, f"{method} on {users:,} users")
 
 
 def of_simulation(size: Size, blocks: int) -> Cost:
@@ -81,12 +156,12 @@ def of_simulation(size: Size, blocks: int) -> Cost:
     values, clusters = aps * antennas * users, 1 if size.serving == aps else users
     per_block = values * (40 * PASS_S + 12 * users * PRODUCT_S) + 8 * users**2 * PASS_S
     held = 100 * min(values, 2**21) + 80 * users**2
-    if size.combining != "mr":
+    if size.inverts_matrices:
         per_block += aps * (5 * CALL_S + antennas**2 * (antennas + users) * 50 * PRODUCT_S)
-    if size.combining == "centralized-mmse":
+    if not size.is_local:
         per_block += clusters * users**2 * (size.serving * antennas + users) * 20 * PRODUCT_S
         held += 130 * values
-    held += 100 * aps * users * (antennas**2 * 2 if size.is_correlated else 1)
+    held += 100 * aps * users * (1 if size.has_simple_fading else antennas**2 * 2)
     return Cost(blocks * per_block, held, f"simulating {blocks:,} blocks of {values:,} channels")
 
 
@@ -97,37 +172,37 @@ def of_draw(aps: int, users: int, correlated_points: int) -> Cost:
 
 def _of_round(size: Size) -> Cost:
     aps, users, antennas, group = size[:4]
-    links, network = aps * users, f"{aps:,} APs x {users:,} users"
+    links, network = aps * users, size.in_words
     cost = Cost(links * (10 * PASS_S + 2 * users * PRODUCT_S), 56 * links, network)
     overlap = f"{group:,} users on overlapping pilots" if group > USUAL_GROUP else network
-    if size.combining == "mr" and not size.is_correlated:
+    if size.has_simple_fading and not size.inverts_matrices:
         inner = min(group, size.serving)
         one = size.serving * group * (3 * PASS_S + 4 * inner * PRODUCT_S) + inner**3 * 3 * PRODUCT_S
         count = users / group if size.shares_aps else users
         return cost.then(
             Cost(count * (one + 20 * CALL_S), 24 * group**2 * size.shares_aps, overlap)
         )
-    if size.is_correlated:
+    if not size.has_simple_fading:
         matrices = f"correlation matrices of {antennas} antennas for {network}"
         seconds = links * (CALL_S + antennas**2 * (10 * PASS_S + 4 * users * PRODUCT_S))
         cost = cost.then(Cost(seconds, 150 * links * antennas**2 + 48 * links * group, matrices))
-    if size.combining != "centralized-mmse":
+    if size.is_local:
         cost = cost.then(Cost(links * group * (4 * PASS_S + 4 * group * PRODUCT_S), 4e7, overlap))
-    if size.combining == "mr":
+    if not size.inverts_matrices:
         return cost
-    if size.combining == "local-mmse" and not size.is_correlated:
+    if not size.is_sampled:
         pairs = aps * (users / group) ** 2
         return cost.then(
-            Cost(pairs * (20 + min(users / group, antennas) * 3) * PASS_S, 16 * pairs, "local MMSE")
+            Cost(pairs * (20 + min(users / group, antennas) * 3) * PASS_S, 16 * pairs, size.scheme)
         )
     values = links * antennas
     per_block = values * (25 * PASS_S + 25 * users * PRODUCT_S)
-    if size.combining == "local-mmse":
+    if size.is_local:
         per_block += aps * 3 * CALL_S + links * users * 2 * PASS_S
     else:
         rows = size.serving * antennas
         inner, clusters = min(rows, users), 1 if size.serving == aps else users
         per_block += clusters * (inner * (rows * users + inner**2) * 14 * PRODUCT_S + 10 * CALL_S)
-    sampling = f"{size.combining} over {size.blocks:,} fading blocks"
-    memory = 150 * max(values, 2**18) + 16 * links * users * (size.combining == "local-mmse")
+    sampling = f"{size.scheme} over {size.blocks:,} fading blocks"
+    memory = 150 * max(values, 2**18) + (16 * links * users if size.is_local else 0)
     return cost.then(Cost(size.blocks * per_block, memory, sampling))

@@ -6,9 +6,9 @@ import numpy as np
 
 from cellfree._costs.model import Size
 from cellfree._settings.setting import Settings
-from cellfree._system_model.network import Network, is_correlated
+from cellfree._system_model.network import Network, has_simple_fading, scheme_of
 from cellfree._system_model.pilots import pilot_groups
-from cellfree._system_model.rules import has_correlation, serving_per_user
+from cellfree._system_model.rules import gives_simple_fading, serving_per_user
 
 
 def size_of(network: Network) -> Size:
@@ -20,8 +20,9 @@ def size_of(network: Network) -> Size:
         group=network.users if groups is None else max(map(len, groups)),
         serving=links / network.users,
         shares_aps=groups is not None and links == network.gain.size,
-        combining=network.combining,
-        is_correlated=is_correlated(network),
+        direction=network.direction,
+        scheme=network.scheme,
+        has_simple_fading=has_simple_fading(network),
         blocks=network.fading_blocks,
     )
 
@@ -43,7 +44,8 @@ def expected_size(
         group=min(group, users) if is_orthogonal else users,
         serving=serving,
         shares_aps=is_orthogonal and serving == aps,
-        combining=settings["combining"],
-        is_correlated=has_correlation(settings),
+        direction=settings["direction"],
+        scheme=scheme_of(settings),
+        has_simple_fading=gives_simple_fading(settings),
         blocks=settings["fading_blocks"],
     )

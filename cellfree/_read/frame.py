@@ -10,6 +10,31 @@ from cellfree._read.labels import matching
 from cellfree._read.stored import Labels
 
 
+class Members(NamedTuple):
+    """The APs or the users of the gains."""
+
+    role: str
+    stored: int
+    labels: Labels
+    kept: list[int] | None = None
+    """Those in the network, if some were left out."""
+
+    @property
+    def in_network(self) -> int:
+        return self.stored if self.kept is None else len(self.kept)
+
+    @property
+    def network_labels(self) -> Labels:
+        if self.kept is None:
+            return self.labels
+        return tuple(self.labels[at] if self.labels else str(at) for at in self.kept)
+
+    def in_order(self, values: NDArray[Any], labels: Labels, axis: int = -1) -> NDArray[Any]:
+        """Values in the network's order."""
+        order = matching(labels, self.labels, self.stored, self.role)
+        return np.take(values, order if self.kept is None else order[self.kept], axis)
+
+
 class Frame(NamedTuple):
     """The gains as their file has them, before any users were left out."""
 
@@ -35,17 +60,19 @@ class Frame(NamedTuple):
         )
         return frame._replace(ap_labels=aps, user_labels=users, axes=tuple(map(tuple, frame.axes)))
 
+    def members(self, role: str) -> Members:
+        """`role` is "AP" or "user"."""
+        if role == "AP":
+            return Members(role, self.aps, self.ap_labels)
+        return Members(role, self.users, self.user_labels, self.kept_users)
+
     @property
     def network_users(self) -> int:
-        return self.users if self.kept_users is None else len(self.kept_users)
+        return self.members("user").in_network
 
     @property
     def network_user_labels(self) -> Labels:
-        if self.kept_users is None:
-            return self.user_labels
-        return tuple(
-            self.user_labels[at] if self.user_labels else str(at) for at in self.kept_users
-        )
+        return self.members("user").network_labels
 
     @property
     def has_realizations(self) -> bool:
@@ -62,5 +89,4 @@ class Frame(NamedTuple):
 
     def by_user(self, values: NDArray[Any], labels: Labels, axis: int = -1) -> NDArray[Any]:
         """Values in the order of the network's users."""
-        order = matching(labels, self.user_labels, self.users, "user")
-        return np.take(values, order if self.kept_users is None else order[self.kept_users], axis)
+        return self.members("user").in_order(values, labels, axis)

@@ -28,6 +28,7 @@ def survey_companions(
         "sizes": {},
         "orthogonal": True,
         "group": 0,
+        "pilots_in_use": 0,
         "serving": 0,
     }
     for kind, file in companions.items():
@@ -37,6 +38,7 @@ def survey_companions(
                 groups = pilot_groups(checked_pilots(values, users, length))
                 facts["orthogonal"] &= groups is not None
                 facts["group"] = max(facts["group"], *(map(len, groups) if groups else [users]))
+                facts["pilots_in_use"] = max(facts["pilots_in_use"], len(groups or ()))
             elif kind == "serving":
                 facts["serving"] = max(facts["serving"], int(values.sum()) / users)
             elif antennas in (None, size := values.shape[-1]):

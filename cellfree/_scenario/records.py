@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from cellfree._base.arrays import Complexes
 from cellfree._simulator.simulation import Simulation
 from cellfree._solving.solution import Solution
-from cellfree._system_model.network import Network
+from cellfree._system_model.network import Network, has_simple_fading
 
 Record = dict[str, Any]
 
@@ -18,7 +18,7 @@ def solution_record(network: Network, solution: Solution, priority: ArrayLike | 
     # With priorities the bound is on the lowest SINR over priority. The SINR of the user who has
     # that ratio, and so the min SINR, is at most the bound times the highest priority.
     min_sinr_bound = solution.sinr_upper_bound * (1 if priority is None else np.max(priority))
-    return {
+    record = {
         "se": solution.se,
         "sinr": solution.sinr,
         "power_w": solution.power_w,
@@ -32,6 +32,9 @@ def solution_record(network: Network, solution: Solution, priority: ArrayLike | 
         "min_se_error": solution.min_se_error,
         "feasible": solution.feasible,
     }
+    if solution.link_power_w is not None:
+        record |= {"ap_power_w": solution.ap_power_w, "ap_power_cap_w": network.max_ap_power_w}
+    return record
 
 
 def simulation_record(simulation: Simulation) -> Record:
@@ -54,8 +57,11 @@ def stored_record(network: Network, solution: Solution, store: Collection[str]) 
         )
     if "positions" in store:
         record |= {"ap_xy_m": network.ap_xy_m, "user_xy_m": network.user_xy_m}
+    if "link_power" in store and solution.link_power_w is not None:
+        record["link_power_w"] = solution.link_power_w
     if "weights" in store:
-        may_be_complex = network.correlation is not None or np.iscomplexobj(solution.weights)
+        is_plain = network.correlation is None and has_simple_fading(network)
+        may_be_complex = not is_plain or np.iscomplexobj(solution.weights)
         record |= (
             _in_parts("weights", solution.weights)
             if may_be_complex

@@ -1,6 +1,5 @@
 """Settings whose files have been opened, and which have been checked together."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -8,37 +7,39 @@ from cellfree._base.errors import blaming
 from cellfree._costs.model import Size
 from cellfree._costs.sizes import expected_size
 from cellfree._read.companions import companion_files, implied_companions, implied_positions
-from cellfree._read.per_user import per_user
+from cellfree._read.one_each import one_each
 from cellfree._scenario.companions import survey_companions
 from cellfree._scenario.memo import Memo
 from cellfree._scenario.open_gains import Sources, source_recipe
 from cellfree._scenario.positions import SIDES, position_files
 from cellfree._scenario.solver import Solver
-from cellfree._schemes.table import SCHEMES, check_scheme
+from cellfree._schemes.table import check_settings
 from cellfree._settings.declared import (
     DEFAULT,
     SETTINGS,
-    ignored_by,
     names,
     pick,
     section,
     watts_of,
 )
 from cellfree._settings.setting import Group, Settings
-from cellfree._settings.values import PerUser
+from cellfree._settings.values import OneEach
 from cellfree._system_model.deployment import PLACED_DEFAULTS
-from cellfree._system_model.network import budget_of_settings, check_frame, scheme_of
+from cellfree._system_model.network import budget_of_settings, check_frame
 from cellfree._system_model.noise import ignored_by_noise, noise_of
 from cellfree._system_model.rules import (
     check_rules,
-    gives_simple_fading,
     has_orthogonal_pilots,
     ignored_by_rules,
 )
-from cellfree._uplink.methods import METHODS
 
 SCENARIO_SETTINGS = section("system", "solver", "scenario")
-PER_USER = [name for name in SCENARIO_SETTINGS if isinstance(SETTINGS[name].kind, PerUser)]
+# The settings that can have a value for each "user" or each "AP".
+ROLE_OF = {
+    name: setting.kind.role
+    for name, setting in SETTINGS.items()
+    if isinstance(setting.kind, OneEach)
+}
 
 
 class Scenario:
@@ -51,12 +52,12 @@ class Scenario:
         if position_files(settings):
             settings |= PLACED_DEFAULTS | dict(given)
         settings |= implied_companions(settings)
-        settings |= watts_of(given, set(given) - set(PER_USER))
+        settings |= watts_of(given, set(given) - set(ROLE_OF))
         self.source_recipe = source_recipe(settings)
         self.source = source = sources.open(self.source_recipe)
         settings |= {"aps": source.frame.aps, "users": source.frame.network_users}
-        settings |= {name: self._per_user(name, settings[name]) for name in PER_USER}
-        settings |= watts_of(pick(settings, *given), PER_USER)
+        settings |= {name: self._one_each(name, settings[name]) for name in ROLE_OF}
+        settings |= watts_of(pick(settings, *given), ROLE_OF)
 
         self.solver = Solver(settings, source)
         self.settings = self.solver.settings
@@ -67,15 +68,13 @@ class Scenario:
             has_orthogonal_pilots(settings) and self._companions["orthogonal"]
         )
         self.settings |= self._companions["sizes"]
-        check_scheme(
-            settings["combining"], settings["weights"] == "equal", self.has_orthogonal_pilots
-        )
+        check_settings(self.settings, self.has_orthogonal_pilots, self._companions["pilots_in_use"])
         check_frame(self.settings["pilot_length"], settings["coherence_length"])
         self.warnings = self._warnings()
 
     @property
-    def is_sampled(self) -> bool:
-        return SCHEMES[scheme_of(self.settings)].is_sampled(gives_simple_fading(self.settings))
+    def has_link_powers(self) -> bool:
+        return bool(self.settings["direction"] == "downlink")
 
     @cached_property
     def size(self) -> Size:
@@ -94,22 +93,24 @@ class Scenario:
             if realizations not in (1, count):
                 raise ValueError(f"{kind}: {realizations} realizations, but the gains have {count}")
 
-    def _per_user(self, name: str, given: Any) -> Any:
+    def _one_each(self, name: str, given: Any) -> Any:
         """A number or a list, from those or from labels or a file."""
+        role = ROLE_OF[name]
+        members = self.source.frame.members(role)
         if isinstance(given, str | dict):
-            labels = self.source.frame.network_user_labels
+            labels = members.network_labels
             try:
-                values = per_user(given, self.source.frame)
-                for user, value in enumerate(values):
-                    with blaming(f"{value:g}, for user {labels[user] if labels else user}"):
+                values = one_each(given, members)
+                for at, value in enumerate(values):
+                    with blaming(f"{value:g}, for {role} {labels[at] if labels else at}"):
                         SETTINGS[name].parse(value)
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
             return SETTINGS[name].parse(values)
-        if isinstance(given, list) and len(given) != (users := self.source.frame.network_users):
+        if isinstance(given, list) and len(given) != (count := members.in_network):
             raise ValueError(
-                f"{name} must be one number or {users}; it lists {len(given)} "
-                f"{'caps' if SETTINGS[name].unit in ('W', 'dBm') else 'values'} for {users} users"
+                f"{name} must be one number or {count}; it lists {len(given)} "
+                f"{'caps' if SETTINGS[name].unit in ('W', 'dBm') else 'values'} for {count} {role}s"
             )
         return given
 
@@ -148,18 +149,3 @@ class Scenario:
             f"{'drop' if settings['transpose'] else 'add'} --transpose, and if each row is a "
             "whole network, pass --axes realization,ap:user"
         ]
-
-
-def ignored_by_solves(
-    given: Settings, methods: Sequence[str], scenarios: Sequence[Scenario]
-) -> list[str]:
-    """Warnings for what none of these methods reads in any of these scenarios."""
-    read = {name for method in methods if method in METHODS for name in METHODS[method].reads}
-    options = [name for name in names(Group.OPTIONS) if name in given.keys() - read]
-    sampling = [name for name in given if name.startswith("fading_")]
-    if any(scenario.is_sampled for scenario in scenarios):
-        sampling = []
-    return [
-        *ignored_by(f"method {' or '.join(methods)}", pick(given, *options)),
-        *ignored_by("a receiver that samples nothing", pick(given, *sampling)),
-    ]

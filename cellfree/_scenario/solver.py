@@ -20,6 +20,7 @@ from cellfree._simulator.simulation import run_simulation
 from cellfree._solving import steps
 from cellfree._solving.directions import DIRECTIONS
 from cellfree._solving.solution import Solution
+from cellfree._solving.unread import unread_settings
 from cellfree._system_model.network import Network, scheme_of
 from cellfree._system_model.noise import noise_of
 from cellfree._system_model.rules import network_by_rules
@@ -51,16 +52,26 @@ class Solver:
     def __init__(self, settings: Settings, source: Source) -> None:
         self.settings, self._source = {**DEFAULT, **settings}, source
 
+    def settings_for(self, method: str) -> dict[str, Any]:
+        """With defaults in place of those that cannot affect this method's solves."""
+        return self.settings | pick(DEFAULT, *unread_settings(self.settings, method))
+
+    def method_options(self, method: str) -> dict[str, Any]:
+        """The options that a method reads. It refuses whatever would fail a solve later."""
+        settings = self.settings_for(method)
+        direction = DIRECTIONS[settings["direction"]]
+        return direction.checked_options(method, scheme_of(settings), settings)
+
     def recipe(self, method: str) -> dict[str, Any]:
         """All that this method's records depend on besides the gains, and nothing else."""
-        recipe = pick(self.settings, "seed", *names(Group.NETWORK, Group.COMPANIONS, Group.SOLVER))
-        recipe["noise_power_w"] = noise_of(self.settings)
-        recipe["options"] = options_of(own_functions(recipe, [method]), self.settings["options"])
-        if files := companion_files(self.settings):
+        settings = self.settings_for(method)
+        recipe = pick(settings, "seed", *names(Group.NETWORK, Group.COMPANIONS, Group.SOLVER))
+        recipe["noise_power_w"] = noise_of(settings)
+        recipe["options"] = options_of(own_functions(recipe, [method]), settings["options"])
+        if files := companion_files(settings):
             recipe |= {f"{kind}_file": file for kind, file in files.items()}
-            recipe["transpose"] = self.settings["transpose"]
-        direction = DIRECTIONS[self.settings["direction"]]
-        return recipe | direction.checked_options(method, scheme_of(self.settings), self.settings)
+            recipe["transpose"] = settings["transpose"]
+        return recipe | self.method_options(method)
 
     @cached_property
     def companions(self) -> dict[str, Companion]:
@@ -80,7 +91,8 @@ class Solver:
         for reference in filter(None, map(Reference.of, own_functions(self.settings, [method]))):
             reference.load()
         if not is_own(method):
-            brief = Solver(self.settings | {"max_rounds": 1, "combining": "mr"}, self._source)
+            plain_scheme = pick(DEFAULT, "combining", "precoding", "se_bound")
+            brief = Solver(self.settings | plain_scheme | {"max_rounds": 1}, self._source)
             steps.find(brief.network(drop), Task(method, brief.settings))
 
     def network(self, drop: Drop) -> Network:
@@ -104,7 +116,8 @@ class Solver:
         return Outcome(network, solution, seconds, record)
 
     def cost(self, size: Size, method: str) -> Cost:
-        cost, blocks = of_solve(size, method), self.settings["simulated_blocks"]
+        cost = of_solve(size, method, self.settings["joint_precoding"])
+        blocks = self.settings["simulated_blocks"]
         return cost.then(of_simulation(size, blocks)) if blocks else cost
 
     @cached_property

@@ -1,12 +1,13 @@
 """The settings of the direction and of the power methods. See `declared` for their order."""
 
 from cellfree._base.limits import MIN_BLOCKS
-from cellfree._settings.of_networks import POWER_RANGE
+from cellfree._settings.of_networks import DBM_RANGE, POWER_RANGE, SCHEME_PHRASES
 from cellfree._settings.setting import Group, NotGiven, Setting
 from cellfree._settings.values import (
     Anything,
     Number,
     OneOf,
+    PerAp,
     PerUser,
     Table,
     Text,
@@ -20,10 +21,16 @@ TAU = "\N{GREEK SMALL LETTER TAU}"
 DECLARED = (
     Setting("direction", Group.NETWORK, OneOf(("uplink", "downlink")), "uplink",
             "the link whose powers are chosen", phrase="{}"),
-    Setting("max_ap_power_w", Group.NETWORK, Number(*POWER_RANGE), 0.2,
-            "most mean power of an AP in the downlink, over all its antennas", unit="W"),
+    Setting("max_ap_power_dbm", Group.DBM, PerAp(*DBM_RANGE), None,
+            "in place of `max_ap_power_w`", unit="dBm",
+            label="Cap per AP (dBm)", phrase="{} dBm per AP"),
+    Setting("max_ap_power_w", Group.NETWORK, PerAp(*POWER_RANGE), 0.2,
+            "most mean power of an AP in the downlink, over all its antennas: one value, or one "
+            "per AP as a list, by label or in a file", unit="W",
+            label="Cap per AP (W)", phrase="{} W per AP"),
     Setting("precoding", Group.NETWORK, OneOf("_schemes.table:SCHEMES"), None,
-            "the downlink's scheme; if not given, that of `combining`", phrase="{}"),
+            "the downlink's scheme; if not given, that of `combining`",
+            label="Precoders", phrase="{}", phrase_of=SCHEME_PHRASES),
     Setting("time_share", Group.NETWORK, Number(1e-6, 1), 1.0,
             "this direction's share of the data symbols"),
 

@@ -10,7 +10,7 @@ import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from cellfree._base.checks import (
     boolean,
@@ -91,9 +91,10 @@ class Number(Kind):
         return positive_number(name, value, or_zero=self.low == 0)
 
 
-class PerUser(Number):
-    """One number for everybody, or one for each user: in a list, by label, or in a file."""
+class OneEach(Number):
+    """One number for all users or APs, or one for each: in a list, by label, or in a file."""
 
+    role: ClassVar[str]
     metavar = "X[,X...]|FILE"
 
     def parse(self, typed: Any) -> Any:
@@ -107,6 +108,14 @@ class PerUser(Number):
     def is_file(self, value: Any) -> bool:
         has_suffix = isinstance(value, str) and re.search(r"\.[a-z][a-z0-9]+$", value, re.I)
         return bool(has_suffix) and math.isnan(as_number(value))
+
+
+class PerUser(OneEach):
+    role = "user"
+
+
+class PerAp(OneEach):
+    role = "AP"
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from cellfree._base.limits import MAX_SCENARIOS
-from cellfree._scenario.scenario import PER_USER, SCENARIO_SETTINGS
+from cellfree._read.frame import Frame
+from cellfree._scenario.scenario import ROLE_OF, SCENARIO_SETTINGS
 from cellfree._settings.declared import SETTINGS
 from cellfree._settings.setting import Settings
 from cellfree._study.config import ConfigError, Variant, parsed_section
@@ -52,13 +53,16 @@ def expand(entries: Sequence[Settings], path: str, methods: Sequence[Variant]) -
             yield Point(place, dict(zip(axes, point, strict=True)), swept)
 
 
-def per_user_warnings(point: Point, users: int) -> Iterator[str]:
-    """For each list that is read as a grid, but may be meant as a value for each user."""
+def one_each_warnings(point: Point, frame: Frame) -> Iterator[str]:
+    """For each list that is read as a grid, but may be meant as a value for each user or AP."""
     for key, values in point.swept.items():
-        if key in PER_USER and len(values) == users and _are_numbers(values):
+        if key not in ROLE_OF or not _are_numbers(values):
+            continue
+        role, count = ROLE_OF[key], len(values)
+        if count == frame.members(role).in_network:
             yield (
-                f"{key} lists {users} values for {users} users, but is read as {users} scenarios "
-                f"with one value for everybody; {_per_user_advice(key, values)}"
+                f"{key} lists {count} values for {count} {role}s, but is read as {count} scenarios "
+                f"with one value for all; {_one_each_advice(key, values)}"
             )
 
 
@@ -66,9 +70,9 @@ def _check_can_matter(key: str, values: list[Any], methods: Sequence[Variant], p
     if key != "options" and all(key in method.settings for method in methods):
         cause = f"every method has a {key} of its own"
     elif key == "priority" and _are_numbers([value for value in values if value is not None]):
-        cause = f"each gives everybody the same priority; {_per_user_advice(key, values)}"
-    elif key in PER_USER and _are_numbers(values) and len(set(values)) == 1:
-        cause = f"they are all the same; {_per_user_advice(key, values)}"
+        cause = f"each gives everybody the same priority; {_one_each_advice(key, values)}"
+    elif key in ROLE_OF and _are_numbers(values) and len(set(values)) == 1:
+        cause = f"they are all the same; {_one_each_advice(key, values)}"
     else:
         return
     raise ConfigError(
@@ -80,9 +84,9 @@ def _are_numbers(values: list[Any]) -> bool:
     return all(isinstance(value, float) for value in values)
 
 
-def _per_user_advice(key: str, values: list[Any]) -> str:
+def _one_each_advice(key: str, values: list[Any]) -> str:
     shown = ", ".join(f"{value:g}" for value in values) if _are_numbers(values) else "..."
-    return f"for a value per user, write {key}: [[{shown}]]"
+    return f"for a value per {ROLE_OF[key]}, write {key}: [[{shown}]]"
 
 
 def _values(typed: Any) -> list[Any]:

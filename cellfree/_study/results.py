@@ -1,5 +1,6 @@
 """The format of results/<experiment>.nc, and opening any version of it."""
 
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -8,7 +9,7 @@ from cellfree._base.atomic import PathLike
 if TYPE_CHECKING:
     import xarray as xr
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SE_UNIT = "bit/s/Hz"
 DIMENSIONS = ("scenario", "method", "algorithm", "realization", "user", "ap", "round", "xy")
 
@@ -25,9 +26,15 @@ _USER, _LINK = ("user",), ("ap", "user")
 VARIABLES = {
     "se": Variable(_USER, SE_UNIT, "spectral efficiency"),
     "sinr": Variable(_USER, "1", "signal to interference and noise ratio"),
-    "power_w": Variable(_USER, "W", "data power"),
+    "power_w": Variable(_USER, "W", "data power; in the downlink, all that is spent on the user"),
+    "ap_power_w": Variable(("ap",), "W", "mean power that the AP spends in the downlink"),
+    "ap_power_cap_w": Variable(("ap",), "W", "most mean power of the AP in the downlink", False),
     "min_se": Variable((), SE_UNIT, "lowest spectral efficiency of any user"),
-    "sinr_upper_bound": Variable((), "1", "proven upper bound on the optimal min SINR"),
+    "sinr_upper_bound": Variable(
+        (),
+        "1",
+        "proven upper bound on the optimal min SINR, or with priorities on SINR over priority",
+    ),
     "se_upper_bound": Variable((), SE_UNIT, "proven upper bound on the optimal min SE"),
     "gap": Variable((), "1", "proven relative gap to the optimum"),
     "bound_is_sampled": Variable((), "1", "whether the bound holds for the sampled fading only"),
@@ -47,10 +54,11 @@ STORED = {
     "gain": Variable(_LINK, "1", "linear power gain", False),
     "pilots": Variable(_USER, "1", "pilot index from 0, or -1", False),
     "pilot_sequences": Variable(("pilot_symbol", "user"), "1", "pilot sequence", False),
-    "serving": Variable(_LINK, "1", "whether the AP decodes the user", False),
+    "serving": Variable(_LINK, "1", "whether the AP serves the user", False),
     "ap_xy_m": Variable(("ap", "xy"), "m", "position of the AP", False),
     "user_xy_m": Variable(("user", "xy"), "m", "position of the user", False),
-    "weights": Variable(_LINK, "1", "weights at the central unit, unit norm per user"),
+    "weights": Variable(_LINK, "1", "weights at the central unit, or of the precoders"),
+    "link_power_w": Variable(_LINK, "W", "power that the AP spends on the user in the downlink"),
 }
 # NetCDF has no complex type that every reader knows.
 STORED |= {f"{name}_imaginary": STORED[name] for name in ("pilot_sequences", "weights")}
@@ -114,22 +122,41 @@ def _check_version(path: PathLike, version: int | None) -> None:
 
 
 def _migrated(dataset: "xr.Dataset") -> "xr.Dataset":
-    """Format 1 had neither sampling nor targets, so what it lacks is known."""
     if dataset.attrs["format_version"] == 1:
-        zero = dataset.min_se * 0
-        implied = {
-            "gap": dataset.sinr_upper_bound / dataset.sinr.min("user") - 1,
-            "bound_is_sampled": zero > 0,
-            "min_se_error": zero,
-            "feasible": zero == 0,
-            "target_factor": zero + 1,
-        }
-        for name in [name for name in implied if name not in dataset]:
-            _, units, long_name, _ = VARIABLES[name]
-            dataset[name] = (
-                implied[name].drop_attrs(deep=False).assign_attrs(units=units, long_name=long_name)
-            )
+        _add_what_format_1_implied(dataset)
+    if dataset.attrs["format_version"] <= 2:
+        _mark_as_uplink(dataset)
+    if dataset.attrs["format_version"] == 2 and "sinr_upper_bound" in dataset:
+        # That format had priorities, but its description of the bound overlooked them.
+        dataset["sinr_upper_bound"].attrs["long_name"] = VARIABLES["sinr_upper_bound"].long_name
     if "method" not in dataset.dims:
         return dataset
     alias = dataset.assign_coords(algorithm=("method", dataset.method.to_numpy()))
     return alias.set_xindex("algorithm")
+
+
+def _add_what_format_1_implied(dataset: "xr.Dataset") -> None:
+    """It had neither sampling nor targets, so what it lacks is known."""
+    zero = dataset.min_se * 0
+    implied = {
+        "gap": dataset.sinr_upper_bound / dataset.sinr.min("user") - 1,
+        "bound_is_sampled": zero > 0,
+        "min_se_error": zero,
+        "feasible": zero == 0,
+        "target_factor": zero + 1,
+    }
+    for name in [name for name in implied if name not in dataset]:
+        _, units, long_name, _ = VARIABLES[name]
+        dataset[name] = (
+            implied[name].drop_attrs(deep=False).assign_attrs(units=units, long_name=long_name)
+        )
+
+
+def _mark_as_uplink(dataset: "xr.Dataset") -> None:
+    """A study has a direction for each scenario, and a file of `cellfree solve` has one."""
+    uplink = {"direction": "uplink"}
+    if "settings" in dataset.attrs:
+        scenarios = json.loads(dataset.attrs["settings"])
+        dataset.attrs["settings"] = json.dumps([uplink | scenario for scenario in scenarios])
+    else:
+        dataset.attrs |= uplink

@@ -86,8 +86,8 @@ class DatasetWriter:
             sizes = [len(self._axes[axis]) for axis in last]
             rows = min(realizations, max(1, CHUNK_VALUES // math.prod(sizes)))
             options["chunksizes"] = [1] * len(first) + [rows, *sizes]
-            for axis in [axis for axis in last if axis not in self._file.dimensions]:
-                self._add_axis(axis, self._axes[axis])
+        for axis in [axis for axis in last if axis not in self._file.dimensions]:
+            self._add_axis(axis, self._axes[axis])
         variable = self._create(key, dtype, (*first, "realization", *last), **options)
         if name in STORED:
             variable.set_var_chunk_cache(size=16 * CHUNK_VALUES)

@@ -19,10 +19,12 @@ from cellfree._write.tables import write_csv
 DESCRIPTIONS = VARIABLES | {
     "pilots": Variable(("user",), "1", "pilot index from 0, or pilot sequence"),
     "power_cap_w": Variable(("user",), "W", "most data power"),
-    "full_power_se": Variable(("user",), SE_UNIT, "spectral efficiency with all users at the cap"),
+    "full_power_se": Variable(("user",), SE_UNIT, "spectral efficiency at full power"),
+    "full_power_w": Variable(("user",), "W", "what the APs spend on the user at full power"),
+    "link_power_w": STORED["link_power_w"]._replace(dimensions=("user",)),
     "weights": STORED["weights"]._replace(dimensions=("user",)),
 }
-MATRIX_ROWS = {"weights": "ap", "pilots": "pilot_symbol"}
+MATRIX_ROWS = {"weights": "ap", "link_power_w": "ap", "pilots": "pilot_symbol"}
 
 
 @dataclass(frozen=True)
@@ -38,15 +40,32 @@ class Solved:
     def user_names(self) -> tuple[str, ...]:
         return self.user_labels or tuple(map(str, range(self.variables["se"].shape[1])))
 
+    @property
+    def has_loads(self) -> bool:
+        return "ap_power_w" in self.variables
+
+    @property
+    def ap_names(self) -> tuple[str, ...]:
+        return self.ap_labels or tuple(map(str, range(self.variables["ap_power_w"].shape[1])))
+
     def as_given(self) -> dict[str, NDArray[Any]]:
         """The variables, with an axis of realizations only if the gains had one."""
         return {k: v if self.has_realizations else v[0, ...] for k, v in self.variables.items()}
 
 
+def ap_table_beside(path: Path) -> Path:
+    """A table has one kind of row, so the downlink's APs get a file of their own."""
+    return path.with_suffix(f".aps{path.suffix}")
+
+
 def _write_csv(path: Path, solved: Solved) -> None:
     """A row per user, with every variable that has one value per user."""
     values = solved.variables
-    columns = {name: array for name, array in values.items() if array.ndim == 2}
+    columns = {
+        name: array
+        for name, array in values.items()
+        if array.ndim == 2 and DESCRIPTIONS[name].dimensions == ("user",)
+    }
     columns |= {"power_dbm": to_db(values["power_w"] * 1000), "sinr_db": to_db(values["sinr"])}
     first = 0 if solved.has_realizations else 1
     rows = (
@@ -55,6 +74,22 @@ def _write_csv(path: Path, solved: Solved) -> None:
         for user, name in enumerate(solved.user_names)
     )
     write_csv(path, ["realization", "user", *columns, "converged"][first:], rows)
+    if solved.has_loads:
+        _write_ap_csv(ap_table_beside(path), solved)
+
+
+def _write_ap_csv(path: Path, solved: Solved) -> None:
+    """A row per AP: its load, its cap, and what it spends on each user."""
+    loads, values = ("ap_power_w", "ap_power_cap_w"), solved.variables
+    table = np.dstack([*(values[name] for name in loads), values["link_power_w"]])
+    first = 0 if solved.has_realizations else 1
+    rows = (
+        [index, name, *row.tolist()][first:]
+        for index, of_aps in enumerate(table)
+        for name, row in zip(solved.ap_names, of_aps, strict=True)
+    )
+    links = [f"link_power_w_{user}" for user in solved.user_names]
+    write_csv(path, ["realization", "ap", *loads, *links][first:], rows)
 
 
 def _write_netcdf(path: Path, solved: Solved) -> None:
@@ -102,7 +137,7 @@ def _write_matlab(path: Path, solved: Solved) -> None:
         try:
             scipy.io.savemat(file, content)
         except (scipy.io.matlab.MatWriteError, OverflowError):
-            raise ValueError(f"{path}: the weights are too large for .mat; use .nc") from None
+            raise ValueError(f"{path}: the solution is too large for .mat; use .nc") from None
 
 
 WRITERS: dict[str, Callable[[Path, Solved], None]] = {

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,11 +11,12 @@ from typing import NamedTuple
 from cellfree._own.reference import Reference
 from cellfree._own.sources import asked_for
 from cellfree._plots.kinds import KINDS, choose_metric, choose_x
+from cellfree._scenario.ignored import Solve, ignored_among, unread_by_all, unread_options
 from cellfree._scenario.open_gains import Sources, overridden
 from cellfree._scenario.own_code import check_options, own_functions
 from cellfree._scenario.positions import position_files
-from cellfree._scenario.scenario import SCENARIO_SETTINGS, Scenario, ignored_by_solves
-from cellfree._settings.declared import ignored_by, pick
+from cellfree._scenario.scenario import SCENARIO_SETTINGS, Scenario
+from cellfree._settings.declared import SETTINGS, ignored_by, pick
 from cellfree._settings.setting import Settings
 from cellfree._study import grid
 from cellfree._study.config import Config, ConfigError
@@ -32,6 +34,7 @@ class Cell(NamedTuple):
     channels: Recipe
     solutions: Recipe
     per_batch: int
+    solve: Solve
 
 
 class _Point(NamedTuple):
@@ -53,7 +56,7 @@ class PlannedExperiment:
             with _located(point.path):
                 scenario = Scenario(given, sources)
             points.append(_Point(point.path, point.own, given, scenario))
-            for line in grid.per_user_warnings(point, scenario.settings["users"]):
+            for line in grid.one_each_warnings(point, scenario.source.frame):
                 self.warnings.append(f"{point.path}: {line}")
         self.scenarios = grid.flattened(
             [pick(p.scenario.settings, *SCENARIO_SETTINGS) for p in points]
@@ -69,7 +72,7 @@ class PlannedExperiment:
                 self.by_folder[recipe.folder] = recipe
                 batchings.add((recipe.folder, cell.per_batch))
         self.job_count = sum(math.ceil(self.realizations / size) for _, size in batchings)
-        self.warnings += self._warnings(points)
+        self.warnings += [*self._warnings(points), *self._entry_warnings(path, points)]
         with _located(path, "."):
             self.x = choose_x(entry["figure"], entry["x"], self.scenarios)
             choose_metric(entry["figure"], entry["metric"])
@@ -82,7 +85,8 @@ class PlannedExperiment:
             functions = own_functions(scenario.settings, [variant.method for variant in variants])
             check_options(functions, point.own.get("options") or ())
             channels, row = self._recipes.channels(scenario), []
-            store = [name for name in self.store if name != "gain"]
+            unstored = {"gain"} if scenario.has_link_powers else {"gain", "link_power"}
+            store = [name for name in self.store if name not in unstored]
             for _, method, own in variants:
                 check_options(own_functions({}, [method]), own.get("options") or ())
                 solved = Scenario(overridden(point.given, own), self._sources) if own else scenario
@@ -91,7 +95,7 @@ class PlannedExperiment:
                 )
                 links = scenario.size.aps * scenario.size.users
                 per_batch = self.entry["batch_size"] or fitting_batch(channels, recipe, links)
-                row.append(Cell(channels, recipe, per_batch))
+                row.append(Cell(channels, recipe, per_batch, Solve(solved.solver, method)))
         return row
 
     def _check_has_what_is_asked(self, scenario: Scenario) -> None:
@@ -103,10 +107,12 @@ class PlannedExperiment:
             raise ValueError(f"figure '{self.entry['figure']}' needs {self.kind.needs}")
 
     def _warnings(self, points: list[_Point]) -> Iterator[str]:
-        sampled = [point.scenario for point in points if point.scenario.is_sampled]
-        methods = [variant.method for variant in self.entry["methods"]]
+        solves = defaultdict(list)
+        for point, row in zip(points, self.grid, strict=True):
+            solves[point.path] += [cell.solve for cell in row]
+        unread = {path: unread_options(each) | unread_by_all(each) for path, each in solves.items()}
         for path, own, given, scenario in points:
-            lines = [*scenario.warnings, *ignored_by_solves(own, methods, sampled)]
+            lines = [*scenario.warnings, *ignored_among(own, unread[path])]
             lines += _ignored_by_own_propagation(scenario.settings)
             if self.entry["throughput"]:  # that reads the bandwidth, even if the noise does not
                 lines = [line for line in lines if not line.startswith("bandwidth")]
@@ -115,15 +121,30 @@ class PlannedExperiment:
                 lines.append("the given positions wrap around, because `system` says so")
             yield from (f"{path}: {line}" for line in lines)
 
+    def _entry_warnings(self, path: str, points: list[_Point]) -> Iterator[str]:
+        for at, variant in enumerate(self.entry["methods"]):
+            unread = unread_by_all([row[at].solve for row in self.grid])
+            for line in ignored_among(variant.settings, unread):
+                yield f"{path}.methods[{at}]: {line}"
+        if "link_power" in self.store and not any(p.scenario.has_link_powers for p in points):
+            yield f"{path}.store: link_power has no effect with the uplink"
+
 
 def study_warnings(config: Config, experiments: Iterable[PlannedExperiment]) -> list[str]:
-    """Those of every experiment, each once, and one for a shared option that none of them uses."""
-    lines, functions = [], set()
+    """Those of every experiment, each once, and those for shared settings that none uses."""
+    lines, functions, solves = [], set(), []
     for planned in experiments:
+        solves += [cell.solve for row in planned.grid for cell in row]
         lines += planned.warnings
         methods = [variant.method for variant in planned.entry["methods"]]
         for scenario in planned.scenarios:
             functions.update(own_functions(scenario, methods))
+    unread = unread_by_all(solves)
+    for name, value in config.shared.items():
+        lines += [
+            f"{SETTINGS[name].group.section}: {line}"
+            for line in ignored_among({name: value}, unread)
+        ]
     try:
         check_options(functions, config.shared.get("options") or ())
     except ValueError as error:

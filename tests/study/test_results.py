@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import cellfree
-from cellfree import _netcdf
+from cellfree._base import netcdf
 from cellfree._study.metrics import mean_estimate, quantile_estimate, share_estimate
 from cellfree._study.naming import scenario_names
 from support.networks import DATA, EXPECTED
@@ -82,6 +82,22 @@ def test_a_format_2_dataset_opens_whole():
     assert not dataset.feasible.sel(algorithm="greedy").any()
 
 
+def test_earlier_formats_are_marked_as_the_uplink():
+    dataset = cellfree.open_results(DATA / "format-2" / "fixture.nc")
+    assert [s["direction"] for s in json.loads(dataset.attrs["settings"])] == ["uplink"] * 2
+    assert "priority" in dataset.sinr_upper_bound.attrs["long_name"]
+    assert cellfree.open_results(DATA / "format-1" / "solution.nc").attrs["direction"] == "uplink"
+
+
+def test_a_format_3_dataset_opens_whole():
+    dataset = cellfree.open_results(DATA / "format-3" / "fixture.nc")
+    one = dataset.sel(scenario=3, algorithm="exact", realization=1)
+    network = cellfree.Network(one.gain, pilots=one.pilots, pilot_length=3, direction="downlink")
+    assert_allclose(cellfree.sinr(network, one.link_power_w), one.sinr)
+    assert (one.ap_power_w <= one.ap_power_cap_w).all()
+    assert dataset.ap_power_w.sel(scenario=2).isnull().all()
+
+
 @pytest.mark.parametrize("name", ["Zoë/a.nc", "Zoë/Zoë.nc"])
 def test_netcdf_is_never_given_a_path_beyond_ascii(name, here, monkeypatch, command):
     """On Windows it cannot open one."""
@@ -91,7 +107,7 @@ def test_netcdf_is_never_given_a_path_beyond_ascii(name, here, monkeypatch, comm
         return real(path, *arguments, **options)
 
     real = netCDF4.Dataset
-    monkeypatch.setattr(_netcdf, "netCDF4", types.SimpleNamespace(Dataset=strict))
+    monkeypatch.setattr(netcdf, "netCDF4", types.SimpleNamespace(Dataset=strict))
     (here / "Zoë").mkdir()
     result = command(f"--aps 4 --users 2 -o '{here / name}'").result
     assert_allclose(cellfree.open_results(here / name).se, result["se"])

@@ -119,3 +119,32 @@ def test_lint_has_only_the_hint_that_the_docs_explain(finished):
     assert set(hints) == {
         "Specify a conda environment or container for each rule.",
     }
+
+
+def test_a_study_mixes_directions_and_sizes_on_the_same_networks(study):
+    scenario = {
+        "aps": [6, 12],
+        "users": 5,
+        "direction": ["uplink", "downlink"],
+        "max_ap_power_w": 1,
+    }
+    study.experiment.update(
+        methods=["exact", "full-power"], store=["gain", "link_power"], scenarios=[scenario]
+    )
+    study.save().run()
+    dataset = study.results()
+    assert list(dataset.direction) == ["uplink", "downlink"] * 2
+    assert dataset.gain[0].variable.equals(dataset.gain[1].variable)
+    assert dataset.ap_power_w.dims == ("scenario", "method", "realization", "ap")
+    for name in ("ap_power_w", "ap_power_cap_w", "link_power_w"):
+        assert dataset[name][::2].isnull().all()
+        assert dataset[name][1].isel(ap=slice(6, None)).isnull().all()
+    assert (dataset.ap_power_cap_w[3] == 1).all()
+    assert_allclose(dataset.ap_power_w[3].sel(algorithm="full-power"), 1)
+
+    network = cellfree.random_network(
+        6, 5, 7, realization=2, pilot_length=3, direction="downlink", max_ap_power_w=1
+    )
+    cell = dataset.isel(scenario=1, method=0, realization=2, ap=slice(6))
+    assert_allclose(cell.link_power_w, cellfree.solve(network).link_power_w, rtol=1e-9)
+    assert_allclose(cell.ap_power_w, cell.link_power_w.sum("user"))
