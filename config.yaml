@@ -104,6 +104,16 @@ experiments:
         angular_spread_deg: [null, 15]
         fading_blocks: 10000
         simulated_blocks: 10000
+      - label: shared pilots
+        direction: downlink
+        aps: 30
+        users: 10
+        antennas: 4
+        pilot_length: 4
+        combining: [mr, local-mmse, centralized-mmse]
+        angular_spread_deg: 15
+        fading_blocks: 10000
+        simulated_blocks: 10000
 
   smoothing:
     optional: true

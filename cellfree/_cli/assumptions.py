@@ -8,7 +8,13 @@ from cellfree._scenario.scenario import Scenario
 from cellfree._schemes.table import SCHEMES
 from cellfree._settings.declared import DEFAULT, names
 from cellfree._settings.setting import Group, Settings
-from cellfree._system_model.network import Network, is_correlated, scheme_of
+from cellfree._system_model.network import (
+    Network,
+    fading_in_words,
+    has_line_of_sight,
+    is_correlated,
+    scheme_of,
+)
 from cellfree._system_model.rules import pilot_rule_in_words
 
 
@@ -34,6 +40,8 @@ def _radio(network: Network) -> list[str]:
         f"pilots {network.pilot_power_w * 1000:.4g} mW",
         f"noise {to_db(network.noise_power_w * 1000):.1f} dBm",
     ]
+    if has_line_of_sight(network):
+        facts.append(fading_in_words(network))
     if network.serving is not None:
         facts.append(f"{network.serving.sum(axis=0).mean():.3g} serving APs per user")
     return facts

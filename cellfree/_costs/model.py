@@ -162,6 +162,8 @@ def of_simulation(size: Size, blocks: int) -> Cost:
         per_block += clusters * users**2 * (size.serving * antennas + users) * 20 * PRODUCT_S
         held += 130 * values
     held += 100 * aps * users * (1 if size.has_simple_fading else antennas**2 * 2)
+    if size.direction == "downlink":  # as many blocks again measure the precoders' mean powers
+        per_block *= 2
     return Cost(blocks * per_block, held, f"simulating {blocks:,} blocks of {values:,} channels")
 
 

@@ -8,6 +8,13 @@ from cellfree._read.correlation import CorrelationFile
 from cellfree._scenario.gain_source import Source
 from cellfree._system_model.pilots import checked_pilots, length_of, pilot_groups
 
+CONTENT_OF = {
+    "pilots": "set of pilots",
+    "serving": "mask",
+    "correlation": "set of matrices",
+    "rician": "set of Rician factors",
+}
+
 
 def survey_companions(
     companions: Mapping[str, Companion],
@@ -41,12 +48,12 @@ def survey_companions(
                 facts["pilots_in_use"] = max(facts["pilots_in_use"], len(groups or ()))
             elif kind == "serving":
                 facts["serving"] = max(facts["serving"], int(values.sum()) / users)
-            elif antennas in (None, size := values.shape[-1]):
-                facts["sizes"]["antennas"] = size
-            else:
-                raise ValueError(
-                    f"{paths[kind]} has matrices of {size} antennas, but antennas is {antennas}"
-                )
+            elif kind == "correlation":
+                facts["sizes"]["antennas"] = size = values.shape[-1]
+                if antennas not in (None, size):
+                    raise ValueError(
+                        f"{paths[kind]} has matrices of {size} antennas, but antennas is {antennas}"
+                    )
     return facts
 
 
@@ -59,7 +66,6 @@ def _misfits(kind: str, file: Companion, path: str, source: Source) -> Iterator[
     is_fixed = file.is_shared if isinstance(file, CorrelationFile) else False
     is_fixed |= kind == "pilots" and path != source.files[0]
     if file.realizations < count and not is_fixed:
-        what = {"pilots": "set of pilots", "serving": "mask"}.get(kind, "set of matrices")
-        yield one_for_all(what, count)
+        yield one_for_all(CONTENT_OF[kind], count)
     if isinstance(file, CorrelationFile):
         yield from file.misfits(source.gains(range(count)), count)

@@ -28,6 +28,7 @@ from cellfree._system_model.deployment import PLACED_DEFAULTS
 from cellfree._system_model.network import budget_of_settings, check_frame
 from cellfree._system_model.noise import ignored_by_noise, noise_of
 from cellfree._system_model.rules import (
+    check_line_of_sight,
     check_rules,
     has_orthogonal_pilots,
     ignored_by_rules,
@@ -68,6 +69,7 @@ class Scenario:
             has_orthogonal_pilots(settings) and self._companions["orthogonal"]
         )
         self.settings |= self._companions["sizes"]
+        check_line_of_sight(self.settings, source.has_sites)  # a file may have set the antennas
         check_settings(self.settings, self.has_orthogonal_pilots, self._companions["pilots_in_use"])
         check_frame(self.settings["pilot_length"], settings["coherence_length"])
         self.warnings = self._warnings()

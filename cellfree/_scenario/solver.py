@@ -10,7 +10,13 @@ from cellfree._control.found import Task
 from cellfree._costs.model import Cost, Size, of_simulation, of_solve
 from cellfree._own.function import is_own
 from cellfree._own.reference import Reference
-from cellfree._read.companions import Companion, companion_files, each_realization, open_companions
+from cellfree._read.companions import (
+    ARGUMENT_OF,
+    Companion,
+    companion_files,
+    each_realization,
+    open_companions,
+)
 from cellfree._scenario.gain_source import Source
 from cellfree._scenario.own_code import options_of, own_functions
 from cellfree._scenario.records import Record, simulation_record, solution_record
@@ -83,7 +89,10 @@ class Solver:
         for realization, gain in zip(span, gains, strict=True):
             sites = self._source.sites(realization)
             yield Drop(
-                realization, gain, sites, {kind: next(each) for kind, each in stored.items()}
+                realization,
+                gain,
+                sites,
+                {ARGUMENT_OF[kind]: next(each) for kind, each in stored.items()},
             )
 
     def warm_up(self, drop: Drop, method: str) -> None:

@@ -33,7 +33,7 @@ VARIABLES = {
     "sinr_upper_bound": Variable(
         (),
         "1",
-        "proven upper bound on the optimal min SINR, or with priorities on SINR over priority",
+        "proven upper bound on the optimal min of the SINRs over their priorities, if any",
     ),
     "se_upper_bound": Variable((), SE_UNIT, "proven upper bound on the optimal min SE"),
     "gap": Variable((), "1", "proven relative gap to the optimum"),

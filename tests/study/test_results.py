@@ -85,7 +85,7 @@ def test_a_format_2_dataset_opens_whole():
 def test_earlier_formats_are_marked_as_the_uplink():
     dataset = cellfree.open_results(DATA / "format-2" / "fixture.nc")
     assert [s["direction"] for s in json.loads(dataset.attrs["settings"])] == ["uplink"] * 2
-    assert "priority" in dataset.sinr_upper_bound.attrs["long_name"]
+    assert "priorities" in dataset.sinr_upper_bound.attrs["long_name"]
     assert cellfree.open_results(DATA / "format-1" / "solution.nc").attrs["direction"] == "uplink"
 
 
