@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[Any]  # complex128, which NumPy's stubs lose in most arithmetic
+Values = NDArray[Any]  # of whichever type a file holds
 Indices = NDArray[np.intp]
 Booleans = NDArray[np.bool_]
 

@@ -17,14 +17,14 @@ class CorrelationFile(PerLinkFile):
     has_matrices = True
 
     def convert(self, piece: Piece) -> Complexes:
-        """The gains give each link its strength, so only the shape of its matrix counts."""
+        """The matrices with a mean diagonal of 1, since the gains give each link its strength."""
         antennas = self.arranged.matrix_size()
         matrices = piece.values.reshape(*piece.values.shape[:3], antennas, antennas)
         scale = self._scale(piece)[..., None, None]
         return matrices.astype(complex) / np.where(scale > 0, scale, 1)
 
     def misfits(self, gains: Iterable[Floats], count: int) -> list[str]:
-        """Covariances carry their links' gains, which shows whether they belong to these."""
+        """A warning if the matrices' traces are neither constant nor in proportion to the gains."""
         pieces = self._in_order(range(self.realizations), self._scale)
         scales, fitting = (scale for piece in pieces for scale in piece), []
         for index, gain in enumerate(gains):
@@ -58,7 +58,9 @@ class CorrelationFile(PerLinkFile):
                 f"{self._path}: all values of its matrices are 0, as in an array that was never "
                 "filled"
             )
-        for ap, user in np.argwhere((gain > 0) & ~(scale > 0))[:1]:
+        is_lacking = (gain > 0) & ~(scale > 0)
+        if is_lacking.any():
+            ap, user = np.argwhere(is_lacking)[0]
             fault = "is 0" if scale[ap, user] == 0 else "has NaN or missing values"
             where = f" in realization {index}" if self.realizations > 1 else ""
             raise ValueError(

@@ -136,11 +136,12 @@ def read_gains(
     )
     frame = file.frame
     count = checked(realizations=realizations)["realizations"] or frame.realizations or 1
-    if count > (frame.realizations or count):
+    if frame.realizations and count > frame.realizations:
         raise ValueError(f"{path}: realizations is {count}, but it holds {frame.realizations}")
     gain, filled = np.empty((count, frame.aps, frame.network_users)), 0
     for piece in file.pieces(range(count)):
-        gain[filled : (filled := filled + len(piece))] = piece
+        gain[filled : filled + len(piece)] = piece
+        filled += len(piece)
 
     strength, picked = Strength.of(gain), None
     if pick_users:

@@ -60,4 +60,5 @@ def _counts(names: Sequence[str]) -> bool:
 
 
 def shown(labels: Sequence[str]) -> str:
-    return ", ".join(map(repr, labels[:MOST_SHOWN])) + "..." * (len(labels) > MOST_SHOWN) or "none"
+    text = ", ".join(map(repr, labels[:MOST_SHOWN])) or "none"
+    return f"{text}..." if len(labels) > MOST_SHOWN else text

@@ -10,7 +10,7 @@ import numpy as np
 from cellfree._base.arrays import Floats, Indices
 from cellfree._base.limits import MAX_USERS, check_network_size
 from cellfree._read.arranged import Arranged, Piece
-from cellfree._read.axes import as_text, choose_axes, is_cell_array, names_matrices
+from cellfree._read.axes import STACK, as_text, choose_axes, parse_axes
 from cellfree._read.choice import naming, read_stored
 from cellfree._read.frame import Frame
 from cellfree._read.stored import Request, Stored
@@ -26,7 +26,7 @@ SURVEYED_PICKS = 20
 
 
 class GainFile:
-    """It takes the arguments of `cellfree.read_gains`, already checked."""
+    """The gains in a file. The arguments are those of `cellfree.read_gains`, already checked."""
 
     def __init__(
         self,
@@ -93,7 +93,7 @@ class GainFile:
 
     @property
     def is_worth_a_copy(self) -> bool:
-        """A part of the gains is far cheaper to read from a plain array than from this file."""
+        """Whether a part of the gains is far cheaper to read from a copy as a plain array."""
         is_table_of_many = self.arranged.is_read_whole and self.arranged.shape[0] > 1
         return not self._picks and (is_table_of_many or self._is_averaged_in_slices)
 
@@ -102,9 +102,11 @@ class GainFile:
         if self._picks:
             yield from self._picked_pieces(span, self._picks)
             return
-        for first, gain in self._converted(span):
+        first = span.start
+        for gain in self._converted(span):
             gain = gain if self._kept_users is None else gain[..., self._kept_users]
             self._check_every_user_is_heard(gain, first)
+            first += len(gain)
             yield np.ascontiguousarray(gain)
 
     def picked(self, realization: int) -> Indices:
@@ -114,24 +116,24 @@ class GainFile:
         return rng.choice(self._heard_users, self._picks, replace=False)
 
     def survey(self) -> Strength:
-        """Check every value."""
+        """Check every value, and measure how strong the gains are."""
         if not self._picks:
             return Strength.of_pieces(self.pieces(range(self.arranged.shape[0])))
         # Any user of the map may be picked some time, so the faintest of all counts.
         heard = self._heard_users
         user = int(heard[self._totals[heard].argmin()])
-        sample = np.unique([user, *np.concatenate([*map(self.picked, range(SURVEYED_PICKS))])])
+        sample = np.union1d([user], [self.picked(index) for index in range(SURVEYED_PICKS)])
         strength = Strength.of(self._gathered(sample))
         return strength._replace(faintest_user=int(sample[strength.faintest_user]))
 
-    def _converted(self, span: range) -> Iterator[tuple[int, Floats]]:
+    def _converted(self, span: range) -> Iterator[Floats]:
         if self._is_averaged_in_slices:
-            yield span.start, self._averaged[span.start : span.stop]
+            yield self._averaged[span.start : span.stop]
             return
         with naming(self.path):
             for piece in self.arranged.read(span):
                 self._check_was_filled(piece)
-                yield piece.first, self._share_of_gain(piece)
+                yield self._share_of_gain(piece)
 
     def _share_of_gain(self, piece: Piece) -> Floats:
         """(realization, ap, user) What these values add to the mean gains of their links."""
@@ -155,7 +157,7 @@ class GainFile:
         column_of[users] = np.arange(len(users))
         with naming(self.path):
             for piece in self.arranged.slices():
-                wanted = piece.taken(2, np.flatnonzero(column_of[piece.indices[2]] >= 0))
+                wanted = piece.taken(2, column_of[piece.indices[2]] >= 0)
                 realizations, aps, held = wanted.indices[:3]
                 gain[np.ix_(realizations, aps, column_of[held])] += self._share_of_gain(wanted)
         return gain
@@ -216,14 +218,16 @@ class GainFile:
         """Scripts allocate zeros, and in some units those would pass for gains."""
         is_filled = piece.values.any(axis=tuple(range(1, piece.values.ndim)))
         if piece.values[0].size > 1 and not is_filled.all():
-            which = f" of realization {piece.first + is_filled.argmin()}, counting from 0,"
+            which = f" of realization {piece.indices[0][is_filled.argmin()]}, counting from 0,"
             raise ValueError(
                 f"all values{which if self.arranged.shape[0] > 1 else ''} are 0, as in an array "
                 "that was never filled"
             )
 
     def _check_every_user_is_heard(self, gain: Floats, first: int) -> None:
-        for realization, user in np.argwhere(gain.max(axis=1) < BLOCKED_BELOW)[:1]:
+        is_unheard = gain.max(axis=1) < BLOCKED_BELOW
+        if is_unheard.any():
+            realization, user = np.argwhere(is_unheard)[0]
             can_drop = self.arranged.shape[0] == 1 and gain.max() >= BLOCKED_BELOW
             raise ValueError(
                 f"{self.path}: no AP hears {self.frame.user_in_words(user, first + realization)}, "
@@ -233,7 +237,7 @@ class GainFile:
     def _drop_unheard(self) -> None:
         if self.arranged.shape[0] > 1:
             raise ValueError(f"{self.path}: --drop-unheard needs a file of one realization")
-        ((_, gain),) = self._converted(range(1))
+        (gain,) = self._converted(range(1))
         kept = np.flatnonzero(gain[0].max(axis=0) >= BLOCKED_BELOW)
         if 0 < len(kept) < gain.shape[2]:
             self.notes.append(f"{gain.shape[2] - len(kept)} of the users left out as unheard")
@@ -241,12 +245,12 @@ class GainFile:
 
     def _layout_notes(self) -> Iterator[str]:
         arranged = self.arranged
-        sides = [axis for axis in arranged.axes if axis != ("realization",)]
+        sides = [axis for axis in arranged.axes if axis != STACK]
         if self._has_named_axes:
             yield f"axes {as_text(arranged.axes)}"
         elif sides == [("user",), ("ap",)] and not arranged.stored.is_list:
             yield "rows read as users"
-        if is_cell_array(arranged.stored) and not self._has_named_axes:
+        if arranged.stored.cell_sizes and not self._has_named_axes:
             yield "each cell read as a realization (if each is an AP's map: --axes ap,user,user)"
         if len(arranged.shape) == 4 and not self._has_covariances:
             yield f"the mean power of {arranged.shape[3]:,} values per link"
@@ -255,8 +259,10 @@ class GainFile:
 
 
 def holds_covariances(axes: str | None, unit: str | None) -> bool:
-    """Amplitudes can have two antenna axes too, for the two ends of a link."""
-    return axes is not None and unit != "amplitude" and names_matrices(axes)
+    """Two antenna axes mean covariances, except in amplitudes: there they are a link's two ends."""
+    if axes is None or unit == "amplitude":
+        return False
+    return sum(axis.count("antenna") for axis in parse_axes(axes)) == 2
 
 
 def _complex_values(stored: Stored, axes: str | None) -> ValueError:

@@ -4,21 +4,12 @@ import itertools
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cellfree._base.arrays import Values
 from cellfree._read.arranged import Arranged, Piece
-from cellfree._read.axes import (
-    ROLES,
-    Axes,
-    as_text,
-    cell_sizes,
-    choose_axes,
-    is_cell_array,
-    is_matlab,
-)
+from cellfree._read.axes import Axes, as_text, choose_axes
 from cellfree._read.choice import naming, read_stored
 from cellfree._read.frame import Frame
 from cellfree._read.labels import matching
@@ -29,7 +20,7 @@ MATRIX = (("antenna",), ("antenna",))
 
 class PerLinkFile:
     flag: str
-    """Its options are this with -variable and -axes."""
+    """Such as "--serving", for the options --serving-variable and --serving-axes."""
     has_matrices = False
 
     def __init__(self, path: Path, variable: str | None, axes: str | None, frame: Frame) -> None:
@@ -56,12 +47,10 @@ class PerLinkFile:
         self.realizations = self.arranged.shape[0]
         self.note = f"axes {as_text(self.arranged.axes)}"
 
-    def pieces(self, span: range) -> Iterator[NDArray[Any]]:
+    def pieces(self, span: range) -> Iterator[Values]:
         return self._in_order(span, self.convert)
 
-    def _in_order(
-        self, span: range, convert: Callable[[Piece], NDArray[Any]]
-    ) -> Iterator[NDArray[Any]]:
+    def _in_order(self, span: range, convert: Callable[[Piece], Values]) -> Iterator[Values]:
         with naming(self._path):
             for piece in self.arranged.read(span):
                 converted = convert(piece)
@@ -69,7 +58,7 @@ class PerLinkFile:
                     converted = np.pad(converted, [(0, 0), (0, 1), (0, 1)])
                 yield converted[:, self._aps[:, None], self._users]
 
-    def convert(self, piece: Piece) -> NDArray[Any]:
+    def convert(self, piece: Piece) -> Values:
         raise NotImplementedError
 
     def _arrange(
@@ -111,20 +100,21 @@ class PerLinkFile:
         # MATLAB code puts the matrices first and the realizations last, and NumPy code the reverse.
         matrix = ("antenna", "antenna") if self.has_matrices else ()
         sides = ("user", "ap") if _users_come_first(frame.axes) else ("ap", "user")
-        has_matrix_cells = self.has_matrices and is_cell_array(stored) and count == 3
-        links = {
+        links = {  # by the number of axes that are left for them
             1: ("user",) if frame.aps == 1 else ("ap",),  # an axis of length 1 was dropped
             2: sides,
-            3: (*sides, ROLES[0]) if is_matlab(stored) else (ROLES[0], *sides),
-        }.get(len(cell_sizes(stored)) if has_matrix_cells else count - len(matrix), ())
-        if has_matrix_cells:  # the first index of R{ap, user} varies fastest
-            return [(order[::-1], *MATRIX) for order in itertools.permutations(links) if order]
-        places = is_matlab(stored), not is_matlab(stored)
-        for order, is_first in itertools.product(itertools.permutations(links), places):
-            roles = (*matrix, *order) if is_first else (*order, *matrix)
-            marks = stored.roles.items()
-            if len(roles) == count and all(roles[axis] == role for axis, role in marks):
-                orders.append(tuple((role,) for role in roles))
+            3: (*sides, "realization") if stored.is_matlab else ("realization", *sides),
+        }
+        if matrix and stored.cell_sizes and count == 3:  # R{ap, user}, whose first index is fastest
+            of_cells = itertools.permutations(links.get(len(stored.cell_sizes), ()))
+            return [(order[::-1], *MATRIX) for order in of_cells if order]
+        for order in itertools.permutations(links.get(count - len(matrix), ())):
+            first, last = (*matrix, *order), (*order, *matrix)
+            for roles in (first, last) if stored.is_matlab else (last, first):
+                if len(roles) == count and all(
+                    roles[at] == stored.roles[at] for at in stored.roles
+                ):
+                    orders.append(tuple((role,) for role in roles))
         return list(dict.fromkeys(orders))
 
 

@@ -2,16 +2,16 @@
 
 import itertools
 import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cellfree._base.arrays import Floats
-from cellfree._read.axes import is_cell_array, is_matlab
+from cellfree._base.arrays import Floats, Values
 from cellfree._read.choice import naming, read_stored
 from cellfree._read.stored import Labels, Request, Stored
+from cellfree._read.tables.rows import counts_up
 from cellfree._read.vocabulary import coordinate_of, role_of_name
 from cellfree._system_model.sites import LEAST_SPAN_M, checked_points, is_too_small
 
@@ -38,7 +38,7 @@ class Positions(NamedTuple):
     """(realization, site, 2 or 3): (x, y) or (longitude, latitude), perhaps with a height."""
     labels: Labels
     is_geographic: bool
-    warnings: list[str]
+    warnings: Sequence[str] = ()
 
 
 def read_positions(path: Path, variable: str | None, role: str, count: int | None) -> Positions:
@@ -53,13 +53,12 @@ def read_positions(path: Path, variable: str | None, role: str, count: int | Non
         points = np.array([checked_points("its positions", each) for each in found.points])
         if found.is_geographic and (np.abs(points[..., :2]) > (360, 90)).any():
             raise ValueError("a latitude is beyond 90 degrees, or a longitude beyond 360")
-    warnings = [*stored.warnings, *found.warnings]
     if not found.is_geographic and is_too_small(points):
-        warnings.append(
+        stored.warnings.append(
             f"the positions span under {LEAST_SPAN_M} m; if they are in km or degrees, "
             "head their columns x_km and y_km, or lat and lon"
         )
-    return found._replace(points=points, warnings=[f"{path}: {line}" for line in warnings])
+    return found._replace(points=points, warnings=[f"{path}: {line}" for line in stored.warnings])
 
 
 def in_metres(*files: Positions | None) -> list[Floats | None]:
@@ -79,12 +78,11 @@ def in_metres(*files: Positions | None) -> list[Floats | None]:
     squeeze = 1 - ECCENTRICITY_SQUARED * np.sin(latitude) ** 2
     shares = np.cos(latitude), (1 - ECCENTRICITY_SQUARED) / squeeze
     radii_m = EQUATOR_RADIUS_M / np.sqrt(squeeze) * np.array(shares)
-    return [
-        np.dstack([np.radians(offsets(file) - centre) * radii_m, file.points[..., 2:]])
-        if file
-        else None
-        for file in files
-    ]
+
+    def projected(file: Positions) -> Floats:
+        return np.dstack([np.radians(offsets(file) - centre) * radii_m, file.points[..., 2:]])
+
+    return [projected(file) if file else None for file in files]
 
 
 class _Column(NamedTuple):
@@ -94,7 +92,7 @@ class _Column(NamedTuple):
     unit: str
 
     @property
-    def units(self) -> dict[str, Any]:
+    def units(self) -> Mapping[str, float]:
         return DEGREES if self.coordinate in ("latitude", "longitude") else METRES
 
 
@@ -132,7 +130,7 @@ def _split_unit(name: str) -> tuple[str, str]:
 def _from_columns(
     stored: Stored, axis: int, columns: list[_Column], pair: tuple[str, str]
 ) -> Positions:
-    chosen, warnings = [], []
+    chosen = []
     for name in (*pair, "z"):
         alike = [column for column in columns if column.coordinate == name]
         known = [column for column in alike if column.unit in column.units]
@@ -143,14 +141,14 @@ def _from_columns(
             fault = f"the unit of the column '{alike[0].heading}' is none of {units}"
             if name != "z":
                 raise ValueError(f"{fault}; convert it, or rename it")
-            warnings.append(f"{fault}, so it is not taken for the height")
+            stored.warnings.append(f"{fault}, so it is not taken for the height")
         chosen += known
     table = np.atleast_2d(np.moveaxis(stored.array.whole(), axis, -1))
     points = table[:, [c.place for c in chosen]] * [c.units[c.unit] for c in chosen]
     labels, headings = stored.labels.get(1 - axis), stored.labels[axis]
     stacks = [at for at, text in enumerate(headings) if role_of_name(text) == "realization"]
     if not stacks:
-        return Positions(points[None], labels, pair[0] != "x", warnings)
+        return Positions(points[None], labels, is_geographic=pair[0] != "x")
     names, counts = np.unique(table[:, stacks[0]], return_counts=True)
     if counts.min() < counts.max():
         raise ValueError(f"each '{headings[stacks[0]]}' must have the same number of rows")
@@ -161,49 +159,38 @@ def _from_columns(
         raise ValueError(f"each '{headings[stacks[0]]}' must list its sites in the same order")
     else:  # they number the rows
         labels = None
-    return Positions(points[order], labels, pair[0] != "x", warnings)
+    return Positions(points[order], labels, is_geographic=pair[0] != "x")
 
 
 def _by_place(stored: Stored, role: str, count: int | None) -> Positions:
     values, labels = stored.array.whole(), stored.labels.get(0)
-    warnings: list[str] = []
     is_complex = values.dtype.kind == "c"
     if np.squeeze(values).ndim > (1 if is_complex else 2):
-        values, warnings = _stack(stored, values, role, count)
-        labels = None
+        values, labels = _stack(stored, values, role, count), None
     elif is_complex:
         values = values.reshape(1, -1)
     else:
         values = np.atleast_2d(np.squeeze(values) if values.ndim > 2 else values)
         rows, columns = values.shape
-        if (
-            rows > 2
-            and columns in (3, 4)
-            and values[0, 0] in (0, 1)
-            and (np.diff(values[:, 0]) == 1).all()
-        ):
+        if rows > 2 and columns in (3, 4) and counts_up(values[:, 0]):
             values = values[:, 1:]
-            warnings.append("its first column counts up, so it is taken for labels")
+            stored.warnings.append("its first column counts up, so it is taken for labels")
         elif rows in (2, 3) and (columns not in (2, 3) or rows != count == columns):
             values, labels = values.T, stored.labels.get(1)
         elif 1 in stored.labels and not all(map(str.isdigit, stored.labels[1])):
-            warnings.append(
-                f"the columns {', '.join(stored.labels[1])} are taken for x, y and height"
-            )
+            headings = ", ".join(stored.labels[1])
+            stored.warnings.append(f"the columns {headings} are taken for x, y and height")
         values = values[None]
     # A variable can have the unit in its name, as a column can.
     units = [_split_unit(note)[1] for note in stored.notes]
     scale = next((METRES[unit] for unit in units if unit and unit in METRES), 1)
-    return Positions(values * scale, labels, False, warnings)
+    return Positions(values * scale, labels, is_geographic=False)
 
 
-def _stack(
-    stored: Stored, values: NDArray[Any], role: str, count: int | None
-) -> tuple[NDArray[Any], list[str]]:
+def _stack(stored: Stored, whole: Values, role: str, count: int | None) -> Values:
     """Positions that have one axis more than a list, with the realizations first."""
-    if is_matlab(stored) and not is_cell_array(stored):
-        values = np.moveaxis(values, -1, 0)
-    values = np.squeeze(values)
+    has_realizations_last = stored.is_matlab and not stored.cell_sizes
+    values = np.squeeze(np.moveaxis(whole, -1, 0) if has_realizations_last else whole)
     is_complex = values.dtype.kind == "c"
     fitting = []
     if values.ndim == (2 if is_complex else 3):
@@ -212,13 +199,12 @@ def _stack(
     if not fitting:
         raise ValueError(f"an array of shape {stored.array.shape} is no list of positions")
     counted = [each for each in fitting if each.shape[1] == count]
-    whole = stored.array.whole()
     if not counted and (is_complex or whole.shape[-1] in (2, 3)):
         cells = whole.reshape(1, -1) if is_complex else whole.reshape(1, -1, whole.shape[-1])
         if cells.shape[1] == count:  # the cells of a map
-            return cells, []
+            return cells
     chosen = (counted or fitting)[0]
-    if len(counted) == 1 or is_cell_array(stored):
-        return chosen, []
-    taken = f"it is read as {len(chosen)} realizations of {chosen.shape[1]} positions"
-    return chosen, [taken if count else f"{taken}; --{role}s N settles that"]
+    if len(counted) != 1 and not stored.cell_sizes:
+        taken = f"it is read as {len(chosen)} realizations of {chosen.shape[1]} positions"
+        stored.warnings.append(taken if count else f"{taken}; --{role}s N settles that")
+    return chosen

@@ -1,12 +1,11 @@
 """The units in which people store gains, and which one a file seems to be in."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cellfree._base.arrays import Booleans, Floats, from_db, to_db
+from cellfree._base.arrays import Booleans, Floats, Values, from_db, to_db
 
 
 class Unit(NamedTuple):
@@ -39,7 +38,7 @@ OVER_NOISE_ADVICE = (
 
 
 def linear_gain(
-    stored: NDArray[Any],
+    stored: Values,
     name: str | None,
     noise_power_w: float,
     no_path: float | None,
@@ -50,7 +49,7 @@ def linear_gain(
     `no_path` is the value that marks a blocked link, besides the unit's own.
     """
     unit = UNITS[name or "linear"]
-    values: NDArray[Any] = stored.astype(complex if stored.dtype.kind == "c" else float, copy=False)
+    values: Values = stored.astype(complex if stored.dtype.kind == "c" else float, copy=False)
     if no_path is not None:
         is_marked = np.isclose(values, no_path, rtol=MARK_TOLERANCE, atol=0, equal_nan=True)
         values = np.where(is_marked, unit.blocked, values)

@@ -1,7 +1,7 @@
 """What the names in people's files mean."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 _ID = r"s?([ _.-]?(id|index|idx|no\.?|nr|num|number|name|label|#))?"
 _WORDS = {
@@ -30,6 +30,13 @@ _MEASURES = (
 REMARK = re.compile(
     rf"(remark|comment|note|description|info|status|address|type)s?|{_MEASURES}", re.I
 )
+# What stands above a column of labels.
+INDEX_HEADING = re.compile(
+    r"|unnamed: 0|(ap|access.?point|user|ue|site|row)?s?[ _.-]?(id|index|idx|no\.?|name|label|#)?"
+    r"|(tx|rx)[ _.-]?(id|index|idx|no\.?|#)"
+    r"|(ap|user|ue)s? ?[/\\] ?(ap|user|ue)s?",
+    re.I,
+)
 RECEIVER = re.compile(f"(rx|receiver){_ID}", re.I)
 UNIT = re.compile(r"[(\[].*[)\]]|db[imw]?|lin(ear)?|[mk]?[wm]|deg|°|-", re.I)
 GAIN_NAME = re.compile(r"gain|beta|loss|fading|lsf|atten|(?<![a-z])(pl|value)(?![a-z])", re.I)
@@ -37,7 +44,7 @@ POSITION_NAME = re.compile(r"(?<![a-z])(xyz?|pos|locs?)(?![a-z])|position|coord|
 
 
 def role_of_name(name: str, *, hints: bool = False) -> str | None:
-    """Whether a dimension or a column of identifiers counts realizations, APs or users."""
+    """What a dimension or a column of this name counts: "realization", "ap" or "user"."""
     for role, words in (_HINTS if hints else _WORDS).items():
         if re.fullmatch(f"({words}){_ID}", name.strip(), re.I):
             return role
@@ -51,6 +58,16 @@ def role_of_labels(labels: Sequence[str]) -> str | None:
         if labels and all(pattern.fullmatch(label) for label in labels):
             return role
     return None
+
+
+def roles_of_axes(names: list[list[str]], labels: Mapping[int, Sequence[str]]) -> dict[int, str]:
+    """By axis, what the first telling one of its names says it counts, or else its labels."""
+    roles: dict[int, str] = {}
+    for axis, of_axis in enumerate(names):
+        for role in (*map(role_of_name, of_axis), role_of_labels(labels.get(axis, ()))):
+            if role:
+                roles.setdefault(axis, role)
+    return roles
 
 
 def coordinate_of(heading: str) -> str | None:

@@ -12,7 +12,8 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
-from cellfree._read import arranged, arrays
+from cellfree._read import arranged
+from cellfree._read.formats import streams
 from cellfree._scenario.scenario import Scenario
 
 STACK = np.arange(1, 61).reshape(5, 4, 3) * 1e-12
@@ -42,7 +43,7 @@ FORMS = {
 @pytest.mark.parametrize("buffer_bytes", [16, 200])
 def test_every_order(here, monkeypatch, name, buffer_bytes):
     monkeypatch.setattr(arranged, "VALUES_AT_ONCE", 24)
-    monkeypatch.setattr(arrays, "BUFFER_BYTES", buffer_bytes)
+    monkeypatch.setattr(streams, "BUFFER_BYTES", buffer_bytes)
     for index, order in enumerate(map(list, itertools.permutations(range(3)))):
         path, axes = f"{index}{name}", ",".join(ROLES[order])
         FORMS[name](path, STACK.transpose(order))

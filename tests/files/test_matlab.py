@@ -9,11 +9,10 @@ import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
-from cellfree._read.arrays import Array
 from cellfree._read.choice import read_stored
 from cellfree._read.formats import matlab_v5
 from cellfree._read.formats.matlab_tree import Cells
-from cellfree._read.stored import Request
+from cellfree._read.stored import Array, Request
 from support.networks import DATA
 
 GAIN = np.arange(1, 7).reshape(2, 3).T * 1e-11
@@ -98,7 +97,7 @@ def test_complex_cells_are_stacked_and_keep_the_shape_of_their_array(here, save)
         cells[link] = matrices[link]
     save("r.mat", {"R": cells})
     stored = read_stored(here / "r.mat", Request())
-    assert (stored.cell_shape, stored.array.kind) == ((3, 2), "c")
+    assert (stored.cell_sizes, stored.array.kind) == ((3, 2), "c")
     assert_array_equal(stored.array.whole(), matrices.swapaxes(0, 1).reshape(6, 2, 2))
 
 

@@ -1,6 +1,5 @@
 """Excel workbooks. Each sheet counts as a variable."""
 
-import dataclasses
 import re
 import warnings
 import zipfile
@@ -12,6 +11,7 @@ from typing import Any
 import openpyxl
 
 from cellfree._read.stored import Request, Stored
+from cellfree._read.tables.rows import without_empty_end
 from cellfree._read.tables.table import read_table
 
 RECALCULATE = (
@@ -29,8 +29,9 @@ def read(path: Path, request: Request) -> Stored:
     with _workbook(path, data_only=True) as saved, _workbook(path, data_only=False) as typed:
         title, column = _pick_sheet(typed.worksheets, request)
         rows = list(_rows(saved[title], typed[title], _awaits_calculation(path)))
-    stored = read_table(rows, dataclasses.replace(request, variable=column))
-    return dataclasses.replace(stored, notes=(f"sheet {title}", *stored.notes))
+    stored = read_table(rows, request._replace(variable=column))
+    stored.notes.insert(0, f"sheet {title}")
+    return stored
 
 
 @contextmanager
@@ -93,11 +94,9 @@ def _rows(saved: Any, typed: Any, awaits_calculation: bool) -> Iterator[tuple[in
                 zeros.append(source.coordinate)
             elif source.data_type == "f":
                 has_results = True
-        if filled := [at for at, cell in enumerate(cells) if cell.value is not None]:
-            texts = [
-                "" if cell.value is None else str(cell.value) for cell in cells[: filled[-1] + 1]
-            ]
-            yield number, texts
+        texts = ["" if cell.value is None else str(cell.value) for cell in cells]
+        if any(texts):  # a sheet can have a million rows that are only formatted
+            yield number, without_empty_end(texts)
     if awaits_calculation and zeros and not has_results:
         raise ValueError(
             f"the formulas, from cell {zeros[0]} on, were never calculated; {RECALCULATE}"

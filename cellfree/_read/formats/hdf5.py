@@ -6,15 +6,13 @@ from typing import Any
 
 import h5py
 import numpy as np
-from numpy.typing import NDArray
 
-from cellfree._read.arrays import Array, Opener
+from cellfree._base.arrays import Values
 from cellfree._read.formats import matlab
-from cellfree._read.formats.hdf5_arrays import array_of
-from cellfree._read.formats.hdf5_holes import check_is_written
-from cellfree._read.stored import Request, Stored
-from cellfree._read.variables import pick_variable
-from cellfree._read.vocabulary import role_of_labels, role_of_name
+from cellfree._read.formats.hdf5_datasets import array_of, check_is_written
+from cellfree._read.formats.variables import pick_variable
+from cellfree._read.stored import Array, Opener, Request, Stored
+from cellfree._read.vocabulary import roles_of_axes
 
 MATLAB_MARKS = {"MATLAB_class", "OCTAVE_NEW_FORMAT"}
 NETCDF_MARKS = {"_NCProperties", "_Netcdf4Dimid", "_Netcdf4Coordinates"}
@@ -49,25 +47,22 @@ def _read_plain(file: h5py.File, items: dict[str, Any], opener: Opener, request:
         if isinstance(item, h5py.Dataset)
     }
     external = _external_links(file)
-    name, array, warnings = pick_variable(contents | external, request)
+    name, stored = pick_variable(contents | external, request)
     if not asked:
-        warnings += tuple(f"passed over {link} ({words})" for link, words in external.items())
-
-    labels, roles = {}, {}
+        stored.warnings += [f"passed over {link} ({words})" for link, words in external.items()]
+    names = []
     for axis, dimension in enumerate(items[name].dims):
-        names = [dimension.label]
+        names.append([dimension.label])
         if scales := dimension.items():
             scale_name, scale = scales[0]
-            names += [scale_name, scale.name.rpartition("/")[2]]
-            if scale.shape == (array.shape[axis],):
+            names[axis] += [scale_name, scale.name.rpartition("/")[2]]
+            if scale.shape == (stored.array.shape[axis],):
                 is_text = h5py.check_string_dtype(scale.dtype)
                 values = scale.asstr("utf-8")[()] if is_text else scale[()]
-                labels[axis] = tuple(map(str, values.tolist()))
-        role = next(filter(None, map(role_of_name, names)), None)
-        if role := role or role_of_labels(labels.get(axis, ())):
-            roles[axis] = role
-    check_is_written(items[name], roles)
-    return Stored(array, labels, roles, notes=(f"variable {name}",), warnings=warnings)
+                stored.labels[axis] = tuple(map(str, values.tolist()))
+    stored.roles = roles_of_axes(names, stored.labels)
+    check_is_written(items[name], stored.roles)
+    return stored
 
 
 def _content(dataset: h5py.Dataset, opener: Opener) -> Array | str:
@@ -78,13 +73,13 @@ def _content(dataset: h5py.Dataset, opener: Opener) -> Array | str:
         return "not numbers"
     name = dataset.name
 
-    def slab(file: h5py.File, axis: int, span: range) -> NDArray[Any]:
+    def slab(file: h5py.File, axis: int, span: range) -> Values:
         return _unpacked(array.slab(file, axis, span), file[name].attrs)
 
     return array._replace(slab=slab)
 
 
-def _unpacked(values: NDArray[Any], attributes: h5py.AttributeManager) -> NDArray[Any]:
+def _unpacked(values: Values, attributes: h5py.AttributeManager) -> Values:
     """Apply NetCDF's attributes for missing and packed values, which other files borrow."""
     lowest, highest = attributes.get(
         "valid_range", (attributes.get("valid_min", -np.inf), attributes.get("valid_max", np.inf))

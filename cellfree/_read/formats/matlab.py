@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
-from cellfree._read.arrays import in_memory
 from cellfree._read.formats import matlab_v5, text
 from cellfree._read.formats.matlab_tree import Node, flatten
-from cellfree._read.stored import Request, Stored
-from cellfree._read.variables import pick_variable
+from cellfree._read.formats.variables import pick_variable
+from cellfree._read.stored import Request, Stored, in_memory
 
 HDF5_SIGNATURE = b"\x89HDF"
 # Octave's text, binary and zipped formats.
@@ -29,15 +28,12 @@ def read(path: Path, request: Request) -> Stored:
     else:
         variables = _version_4(path)
     contents, cell_shapes = flatten(variables, request.variable or "")
-    name, array, warnings = pick_variable(contents, request)
-    return Stored(
-        array,
-        roles={0: "realization"} if name in cell_shapes else {},
-        cell_shape=cell_shapes.get(name, ()),
-        realization_axis=2,
-        notes=(f"variable {name}",),
-        warnings=warnings,
-    )
+    name, stored = pick_variable(contents, request)
+    stored.is_matlab, stored.realization_axis = True, 2
+    if name in cell_shapes:
+        stored.roles[0] = "realization"  # as cells often are; a user can say otherwise
+        stored.cell_sizes = tuple(size for size in cell_shapes[name] if size > 1)
+    return stored
 
 
 def _version_4(path: Path) -> dict[str, Node]:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cellfree._read.arrays import Array, Opener, Shape, index_of, stacked
+from cellfree._base.arrays import Values
+from cellfree._read.stored import Array, Opener, Shape, index_of
 
 MAX_DEPTH = 16
 
@@ -51,7 +51,7 @@ def flatten(
         if all(isinstance(cell, dict) and cell.keys() == first.keys() for cell in cells):
             add(name, {field: Cells([cell[field] for cell in cells], shape) for field in first})
         elif all(isinstance(cell, Array) and cell.shape == first.shape for cell in cells):
-            contents[name], cell_shapes[name] = stacked(cells), shape
+            contents[name], cell_shapes[name] = _stacked(cells), shape
         elif all(isinstance(cell, str) for cell in cells):
             contents[name] = f"cells of {first}"
         else:
@@ -66,12 +66,23 @@ def flatten(
     return contents, cell_shapes
 
 
-def sparse(
-    shape: Shape, kind: str, opener: Opener, parts: Callable[[Any], list[NDArray[Any]]]
-) -> Array:
+def _stacked(arrays: list[Array]) -> Array:
+    """Arrays of one shape and one opener, along a new first axis."""
+
+    def slab(handle: Any, axis: int, span: range) -> Values:
+        if axis:
+            return np.array([array.slab(handle, axis - 1, span) for array in arrays])
+        rows = range(arrays[0].shape[0])
+        return np.array([arrays[index].slab(handle, 0, rows) for index in span])
+
+    kind = max((array.kind for array in arrays), key="buifc".index)
+    return Array((len(arrays), *arrays[0].shape), kind, arrays[0].open, slab)
+
+
+def sparse(shape: Shape, kind: str, opener: Opener, parts: Callable[[Any], list[Values]]) -> Array:
     """`parts` reads the row of each value, where each column starts, and the values."""
 
-    def slab(handle: Any, axis: int, span: range) -> NDArray[Any]:
+    def slab(handle: Any, axis: int, span: range) -> Values:
         rows, starts, values = parts(handle)
         columns = np.repeat(np.arange(shape[1]), np.diff(starts).astype(np.intp))
         matrix = np.zeros(shape, values.dtype)

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cellfree._read.arrays import Array, Opener, Shape, reversed_axes, streamed
-from cellfree._read.formats.inflate import Inflating
+from cellfree._base.arrays import Values
 from cellfree._read.formats.matlab_tree import MAX_DEPTH, Cells, Node, sparse
+from cellfree._read.formats.streams import Inflating, streamed
+from cellfree._read.stored import Array, Opener, Shape, reversed_axes
 
 HEADER_BYTES = 128
 COMPRESSED = 15
@@ -146,5 +146,5 @@ def _refuse(*_: Any) -> NoReturn:
     raise ValueError("the variable's size and shape disagree; if it is sparse, save it as full")
 
 
-def _read_all(parts: list[Array], stream: Any) -> list[NDArray[Any]]:
+def _read_all(parts: list[Array], stream: Any) -> list[Values]:
     return [part.slab(stream, 0, range(part.shape[0])) for part in parts]

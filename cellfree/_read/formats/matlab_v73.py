@@ -6,11 +6,11 @@ from typing import Any
 
 import h5py
 import numpy as np
-from numpy.typing import NDArray
 
-from cellfree._read.arrays import Opener, reversed_axes
-from cellfree._read.formats.hdf5_arrays import array_of, joined, kind_of
+from cellfree._base.arrays import Values
+from cellfree._read.formats.hdf5_datasets import array_of, joined, kind_of
 from cellfree._read.formats.matlab_tree import MAX_DEPTH, Cells, Node, sparse
+from cellfree._read.stored import Opener, reversed_axes
 
 INTEGER_CLASSES = {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)}
 NUMERIC_CLASSES = {"double", "single", "logical", *INTEGER_CLASSES}
@@ -51,7 +51,7 @@ def _node(item: Any, opener: Opener, depth: int) -> Node:
     return array._replace(kind="b") if kind == "logical" else array
 
 
-def _sparse_parts(name: str, file: h5py.File) -> list[NDArray[Any]]:
+def _sparse_parts(name: str, file: h5py.File) -> list[Values]:
     group = file[name]
     return [
         joined(group[part][()]) if part in group else np.zeros(0) for part in ("ir", "jc", "data")

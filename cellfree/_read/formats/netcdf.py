@@ -8,15 +8,14 @@ from typing import Any
 import h5py
 import netCDF4
 import numpy as np
-from numpy.typing import NDArray
 
+from cellfree._base.arrays import Values
 from cellfree._base.netcdf import open_netcdf
-from cellfree._read.arrays import Array, Opener, index_of
-from cellfree._read.formats.hdf5_holes import check_is_written
+from cellfree._read.formats.hdf5_datasets import check_is_written, never_written
 from cellfree._read.formats.netcdf_classic import check_is_complete
-from cellfree._read.stored import Request, Stored, never_written
-from cellfree._read.variables import pick_variable
-from cellfree._read.vocabulary import role_of_labels, role_of_name
+from cellfree._read.formats.variables import pick_variable
+from cellfree._read.stored import Array, Opener, Request, Stored, index_of
+from cellfree._read.vocabulary import roles_of_axes
 
 MARKS_FOR_MISSING = {"_FillValue", "missing_value", "valid_range", "valid_min", "valid_max"}
 
@@ -25,14 +24,14 @@ def read(path: Path, request: Request) -> Stored:
     check_is_complete(path)
     opener = partial(open_netcdf, path, auto_complex=True)
     with opener() as file:
-        name, array, warnings = pick_variable(dict(_contents(file, "", opener)), request)
-        labels, roles = _axes(file[name])
+        name, stored = pick_variable(dict(_contents(file, "", opener)), request)
+        stored.labels, stored.roles = _axes(file[name])
         is_hdf5 = file.disk_format == "HDF5"
     if is_hdf5:  # with filling turned off, only HDF5 knows what was written
         with h5py.File(path, "r") as file:
-            check_is_written(file[name], roles)
-    notes = (f"variable {name}",)
-    return Stored(array, labels, roles, realization_axis=None, notes=notes, warnings=warnings)
+            check_is_written(file[name], stored.roles)
+    stored.realization_axis = None
+    return stored
 
 
 def _contents(group: Any, prefix: str, opener: Opener) -> Iterator[tuple[str, Array | str]]:
@@ -50,7 +49,7 @@ def _contents(group: Any, prefix: str, opener: Opener) -> Iterator[tuple[str, Ar
         yield from _contents(child, f"{prefix}{name}/", opener)
 
 
-def _slab(name: str, file: Any, axis: int, span: range) -> NDArray[Any]:
+def _slab(name: str, file: Any, axis: int, span: range) -> Values:
     """What the file marks as missing becomes NaN, and what was never written is refused."""
     variable = file[name]
     masked = variable[index_of(axis, span)]
@@ -68,7 +67,7 @@ def _slab(name: str, file: Any, axis: int, span: range) -> NDArray[Any]:
 
 def _axes(variable: Any) -> tuple[dict[int, tuple[str, ...]], dict[int, str]]:
     """The labels and the roles, by axis."""
-    labels, roles = {}, {}
+    labels = {}
     for axis, dimension in enumerate(variable.get_dims()):
         coordinate = dimension.group().variables.get(dimension.name)
         if coordinate is not None:
@@ -76,6 +75,4 @@ def _axes(variable: Any) -> tuple[dict[int, tuple[str, ...]], dict[int, str]]:
             values = coordinate[:]
             names = netCDF4.chartostring(values) if values.ndim == 2 else values
             labels[axis] = tuple(map(str, names.tolist()))
-        if role := role_of_name(dimension.name) or role_of_labels(labels.get(axis, ())):
-            roles[axis] = role
-    return labels, roles
+    return labels, roles_of_axes([[name] for name in variable.dimensions], labels)

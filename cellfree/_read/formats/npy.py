@@ -9,9 +9,9 @@ from typing import IO
 
 from numpy.lib import format as npy
 
-from cellfree._read.arrays import Array, Opener, reversed_axes, streamed
-from cellfree._read.stored import Request, Stored
-from cellfree._read.variables import pick_variable
+from cellfree._read.formats.streams import streamed
+from cellfree._read.formats.variables import pick_variable
+from cellfree._read.stored import Array, Opener, Request, Stored, reversed_axes
 
 
 def read_npy(path: Path, request: Request) -> Stored:
@@ -27,8 +27,7 @@ def read_npz(path: Path, request: Request) -> Stored:
     with zipfile.ZipFile(path) as archive:
         members = [member for member in archive.namelist() if member.endswith(".npy")]
     contents = {m.removesuffix(".npy"): _array(partial(_member, path, m)) for m in members}
-    name, array, warnings = pick_variable(contents, request)
-    return Stored(array, notes=(f"variable {name}",), warnings=warnings)
+    return pick_variable(contents, request)[1]
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """Tables in text files, separated by tabs, semicolons, commas, bars or white space."""
 
 import csv
-import dataclasses
 import itertools
 import re
 import statistics
@@ -12,7 +11,7 @@ from cellfree._base.limits import MAX_TEXT_BYTES
 from cellfree._base.text import LEGACY_ENCODING, decode
 from cellfree._read.stored import Request, Stored
 from cellfree._read.tables.links import list_heading
-from cellfree._read.tables.rows import HEADER_ROWS, NUMBER, RUN_OF_NUMBERS, Row, parse_row
+from cellfree._read.tables.rows import HEADER_ROWS, MISSING, NUMBER, RUN_OF_NUMBERS, Row, parse_row
 from cellfree._read.tables.table import read_table
 from cellfree._read.vocabulary import coordinate_of, role_of_labels
 
@@ -46,8 +45,7 @@ def read(path: Path, request: Request) -> Stored:
         rows = (header if number == header[0] else (number, cells) for number, cells in rows)
     stored = read_table(rows, request, spaced=delimiter == " ")
     if is_guess:
-        note = f"labels read as {LEGACY_ENCODING} (--encoding sets another)"
-        return dataclasses.replace(stored, notes=(*stored.notes, note))
+        stored.notes.append(f"labels read as {LEGACY_ENCODING} (--encoding sets another)")
     return stored
 
 
@@ -88,11 +86,12 @@ def _hidden_header(
     Any sentence may have as many words as the table has columns. So a line above the numbers
     counts only if it says what the columns are: coordinates, APs or users, or those of a list.
     """
-    top = (parse_row(0, _cells(line, delimiter), request) for line in lines[:HEADER_ROWS])
-    start, first = next(((at, row) for at, row in enumerate(top) if row and row.numbers), (0, None))
-    if first is None or request.forbids_header:
+    top = enumerate(lines[:HEADER_ROWS])
+    rows = (parse_row(at, _cells(line, delimiter), request) for at, line in top)
+    first = next((row for row in rows if row and row.numbers), None)
+    if first is None or request.header_row is False:
         return None
-    for at in reversed(range(start)):
+    for at in reversed(range(first.number)):
         line = typed[at].strip().lstrip("#% ")
         if delimiter == " " and '"' not in line:
             splits = [re.split(r"\s\s+|\t", line), SPACED_HEADING.findall(line)]
@@ -161,7 +160,10 @@ def _fit(delimiter: str, tail: list[str], body: list[str], request: Request) -> 
 
 def _share_of_values(cells: list[str], request: Request) -> float:
     row = parse_row(0, cells, request)
-    return row.numbers / (row.numbers + row.garbled) if row and row.numbers else 0
+    if not (row and row.numbers):
+        return 0
+    garbled = sum(not MISSING.fullmatch(text) for text in row.texts.values())
+    return row.numbers / (row.numbers + garbled)
 
 
 def _check_commas_separate(lines: list[str]) -> None:

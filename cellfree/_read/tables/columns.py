@@ -6,9 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from cellfree._read.stored import Request
-from cellfree._read.tables.layout import INDEX_HEADING, are_ids
-from cellfree._read.tables.rows import Row
-from cellfree._read.vocabulary import REMARK, coordinate_of, role_of_labels, role_of_name
+from cellfree._read.tables.rows import Row, are_ids, column_of
+from cellfree._read.vocabulary import (
+    INDEX_HEADING,
+    REMARK,
+    coordinate_of,
+    role_of_labels,
+    role_of_name,
+)
 
 LOOKS_NUMERIC = re.compile(r"[^a-z]{0,3}\d", re.I)
 # A column called x whose values are all below this holds linear gains.
@@ -49,7 +54,7 @@ def find_extras(rows: list[Row], request: Request) -> Extras:
             is_extra = False  # a user's column must stay, even if it holds only words
         else:
             is_extra = column > left and column in with_words and _is_text(column, body)
-        is_index = column == width - 1 > left + 1 and _is_index(column, heading, body)
+        is_index = column == width - 1 and column > left + 1 and _is_index(column, heading, body)
         if is_extra or is_index:
             columns.add(column)
         if is_index or (is_extra and _names_every_row(column, body)):
@@ -72,7 +77,7 @@ def _likely_header(rows: list[Row], width: int, request: Request) -> Row | None:
             candidates.append(row)
         if row.numbers and len(row) >= width - 1:
             break
-    if request.forbids_header or not candidates:
+    if request.header_row is False or not candidates:
         return None
     return max(reversed(candidates), key=lambda row: len(set(row.texts.values())))
 
@@ -91,7 +96,7 @@ def _coordinates(headings: dict[int, str], body: list[Row]) -> set[int]:
 
 
 def _is_text(column: int, body: list[Row]) -> bool:
-    """Rather than a damaged column of values, which must stay and be refused."""
+    """Whether a column holds text, and not damaged values, which must stay and be refused."""
     cells = [row.label(column) for row in body if column < len(row)]
     return not any(LOOKS_NUMERIC.match(cell) or "inf" in cell.lower()[:4] for cell in cells)
 
@@ -103,13 +108,11 @@ def _names_every_row(column: int, body: list[Row]) -> bool:
 def _is_index(column: int, heading: str, body: list[Row]) -> bool:
     if not (heading and (INDEX_HEADING.fullmatch(heading) or role_of_name(heading))):
         return False
-    return all(column < len(row) for row in body) and are_ids(
-        np.array([row.values[column] for row in body])
-    )
+    return all(column < len(row) for row in body) and are_ids(column_of(body, column))
 
 
 def _check_is_not_coordinates(names: dict[int, str], body: list[Row], left: int) -> None:
     coordinates = [name for name in names.values() if coordinate_of(name)]
-    first = np.array([row.values[left] for row in body])
+    first = column_of(body, left)
     if coordinates and (left in names or np.isnan(first).all() or are_ids(first)):
         raise ValueError(f"it holds coordinates ({', '.join(coordinates)}) and no gains")

@@ -11,12 +11,17 @@ import numpy as np
 
 from cellfree._base.arrays import Indices
 from cellfree._base.limits import MAX_FILE_VALUES, check_network_size
-from cellfree._read.arrays import in_memory
 from cellfree._read.axes import ROLES
-from cellfree._read.stored import Request, Stored
-from cellfree._read.tables.layout import INDEX_HEADING
+from cellfree._read.stored import Request, Stored, in_memory
 from cellfree._read.tables.rows import MISSING, NAN, Row, parse_number
-from cellfree._read.vocabulary import GAIN_NAME, REMARK, UNIT, coordinate_of, role_of_name
+from cellfree._read.vocabulary import (
+    GAIN_NAME,
+    INDEX_HEADING,
+    REMARK,
+    UNIT,
+    coordinate_of,
+    role_of_name,
+)
 
 Cells = Iterable[tuple[int, Sequence[str]]]
 
@@ -26,11 +31,12 @@ class Heading(NamedTuple):
     columns: dict[str, int]
     """By role."""
     is_hint: bool
+    """The APs and users have only names such as tx and rx, which could mean either."""
 
 
 def list_heading(row: Row, request: Request) -> Heading | None:
-    """Whether this row is the header of a list."""
-    if row.numbers or request.forbids_header:
+    """This row as the header of a list, if it names a column of APs and one of users."""
+    if row.numbers or request.header_row is False:
         return None
     columns: dict[str, int] = {}
     is_hint = True
@@ -38,7 +44,8 @@ def list_heading(row: Row, request: Request) -> Heading | None:
         for column, text in row.texts.items():
             if role := role_of_name(text, hints=hints):
                 columns.setdefault(role, column)
-                is_hint &= hints or role == "realization"
+                if not hints and role != "realization":
+                    is_hint = False
     # Users that are called by letters are no list, even with an i and a j among them.
     letters = [text for text in row.texts.values() if len(text) == 1 and not coordinate_of(text)]
     is_lettered = is_hint and (len(letters) > 2 or len(letters) == row.words)
@@ -96,8 +103,8 @@ def read_links(heading: Heading, rows: Cells, request: Request) -> Stored:
         labels=dict(enumerate(labels)),
         roles=dict(enumerate(roles)),
         doubt=f"'{ap}' is taken for the AP and '{user}' for the user" if heading.is_hint else "",
-        notes=(f"a list of {len(flat)} links, {matrix.size - len(flat)} absent and so blocked",),
-        warnings=tuple(warnings),
+        notes=[f"a list of {len(flat)} links, {matrix.size - len(flat)} absent and so blocked"],
+        warnings=warnings,
         is_list=True,
     )
 
@@ -109,9 +116,7 @@ def _holds_only_units(cells: list[str]) -> bool:
 
 def _in_first_spelling(names: list[str]) -> list[str]:
     first: dict[str, str] = {}
-    for name in names:
-        first.setdefault(_plain(name), name)
-    return [first[_plain(name)] for name in names]
+    return [first.setdefault(_plain(name), name) for name in names]
 
 
 def _plain(name: str) -> str:
@@ -200,7 +205,7 @@ def _misspellings(labels: list[tuple[str, ...]], flat: Indices) -> list[str]:
     for axis, names in enumerate(labels):
         links = np.moveaxis(is_listed, axis, 0).reshape(len(names), -1)
         (short,) = np.nonzero(~links.all(axis=1))
-        if len(short) == 2 < len(names) and (links[short[0]] != links[short[1]]).all():
+        if len(short) == 2 and len(names) > 2 and (links[short[0]] != links[short[1]]).all():
             return [
                 f"'{names[short[0]]}' has just the links that '{names[short[1]]}' lacks; "
                 "if they are the same, give them one name"

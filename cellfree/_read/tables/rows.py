@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cellfree._base.arrays import Floats
+from cellfree._base.arrays import Booleans, Floats
 from cellfree._read.stored import Request
 
 _DIGITS = r"(\d+([.,]\d*)?|[.,]\d+)([ed][-+]?\d+)?"
@@ -57,20 +57,16 @@ class Row:
     def words(self) -> int:
         return sum(map(self.is_word, self.texts))
 
-    @property
-    def garbled(self) -> int:
-        """Cells that are neither a number nor a mark for a missing one."""
-        return sum(not MISSING.fullmatch(text) for text in self.texts.values())
-
     def is_word(self, column: int) -> bool:
         """Whether the cell could be a label or part of a title, rather than damaged values."""
         text = self.texts.get(column, "")
         return not (MISSING.fullmatch(text) or RUN_OF_NUMBERS.fullmatch(text))
 
     def label(self, column: int) -> str:
+        """The cell as text."""
         if column < len(self.typed):
             return self.typed[column]
-        return self.texts[column] if column in self.texts else f"{self.values[column]:.15g}"
+        return self.texts.get(column, repr(self.values.item(column)).removesuffix(".0"))
 
     def column_number(self, column: int) -> int:
         """As the file's editor shows it."""
@@ -80,15 +76,9 @@ class Row:
         return column + 1
 
     def without(self, columns: Collection[int], request: Request) -> "Row | None":
-        kept = [column for column in range(len(self)) if column not in columns]
-        cells = [self.texts.get(at) or self._exactly(at) for at in kept]
+        cells = [self.label(column) for column in range(len(self)) if column not in columns]
         row = parse_row(self.number, cells, request)
         return row and dataclasses.replace(row, left_out=tuple(sorted(columns)))
-
-    def _exactly(self, column: int) -> str:
-        if column < len(self.typed):
-            return self.typed[column]
-        return "" if column in self.texts else repr(self.values.item(column)).removesuffix(".0")
 
     def complaint(self, column: int) -> ValueError:
         place = f"row {self.number}, column {self.column_number(column)}"
@@ -106,9 +96,7 @@ class Row:
 
 def parse_row(number: int, cells: Sequence[str], request: Request) -> Row | None:
     """None if the row is empty."""
-    cells = [cell.strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
+    cells = without_empty_end([cell.strip() for cell in cells])
     if not cells:
         return None
     values = np.empty(len(cells))
@@ -121,9 +109,14 @@ def parse_row(number: int, cells: Sequence[str], request: Request) -> Row | None
         values[:] = [parse_number(cell, request) for cell in cells]
     texts = {column: cells[column] for column in np.flatnonzero(np.isnan(values)).tolist()}
     margin = next(column for column, cell in enumerate(cells) if cell)
-    return Row(
-        number, values, texts, margin, cells if number <= HEADER_ROWS else cells[: margin + 1]
-    )
+    typed = cells if number <= HEADER_ROWS else cells[: margin + 1]
+    return Row(number, values, texts, margin, typed)
+
+
+def without_empty_end(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def parse_number(cell: str, request: Request) -> float:
@@ -132,3 +125,21 @@ def parse_number(cell: str, request: Request) -> float:
     if NUMBER.fullmatch(cell) and not (request.decimal == "." and "," in cell):
         return float(cell.replace(",", ".").replace("d", "e"))
     return math.nan if request.holds_gains else TRUTH.get(cell, math.nan)
+
+
+def is_natural(values: Floats) -> Booleans:
+    return np.isfinite(values) & (values >= 0) & (values == np.floor(values))
+
+
+def are_ids(values: Floats) -> bool:
+    """Distinct whole numbers from 0 up."""
+    return bool(is_natural(values).all()) and len(np.unique(values)) == len(values) > 0
+
+
+def counts_up(values: Floats) -> bool:
+    """0, 1, 2... or 1, 2, 3..."""
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def column_of(rows: list[Row], column: int) -> Floats:
+    return np.array([row.values[column] for row in rows])

@@ -7,10 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from cellfree._base.limits import MAX_APS, MAX_FILE_VALUES, MAX_REALIZATIONS
-from cellfree._read.arrays import in_memory
-from cellfree._read.stored import Request, Stored
+from cellfree._read.stored import Request, Stored, in_memory
 from cellfree._read.tables.columns import Extras, find_extras
-from cellfree._read.tables.layout import Layout, LayoutFinder
+from cellfree._read.tables.layout import Layout
 from cellfree._read.tables.links import Cells, list_heading, read_links
 from cellfree._read.tables.rows import COMPLEX, HEADER_ROWS, Row, parse_row
 from cellfree._read.tables.suspicion import check_is_no_list, check_no_data_is_skipped, doubts_about
@@ -33,7 +32,8 @@ def read_table(numbered_cells: Cells, request: Request, *, spaced: bool = False)
                 if len(row) <= len(heading.row) and (row.numbers or not request.holds_gains):
                     return read_links(heading, itertools.chain(below_heading, remaining), request)
             rows.append(row)
-            if (lower := list_heading(row, request)) or row.numbers:
+            lower = list_heading(row, request)
+            if lower or row.numbers:
                 heading, below_heading = lower, []
             if len(rows) > most_rows or len(rows) * len(cells) > 1.1 * MAX_FILE_VALUES:
                 raise ValueError(f"the table is beyond the limits at row {number:,}")
@@ -46,7 +46,7 @@ def read_table(numbered_cells: Cells, request: Request, *, spaced: bool = False)
     extras = find_extras(rows, request)
     if extras.names:
         rows = [shorter for row in rows if (shorter := row.without(extras.names, request))]
-    return _as_stored(LayoutFinder(rows, request, spaced).find(), extras, request)
+    return _as_stored(Layout(rows, request, spaced), extras, request)
 
 
 def _split_complex(numbered_cells: Cells) -> Cells:
@@ -66,45 +66,35 @@ def _split_complex(numbered_cells: Cells) -> Cells:
 
 
 def _as_stored(layout: Layout, extras: Extras, request: Request) -> Stored:
-    titles, header, body, is_labelled, first = layout
+    header, body, first = layout.header, layout.body, layout.first_column
     values = np.array([row.values[first:] for row in body])
     if request.holds_gains:
-        check_no_data_is_skipped(layout, values, request.demands_header)
-    labels, corner = {}, ""
-    if is_labelled:
+        check_no_data_is_skipped(layout, values, bool(request.header_row))
+    stored = Stored(in_memory(values), row_numbers=[row.number for row in body])
+    stored.column_numbers = [body[0].column_number(at) for at in range(first, len(body[0]))]
+    labels, corner = stored.labels, ""
+    if layout.is_labelled:
         labels[0] = _row_labels(body, first - 1)
         corner = header.texts.get(first - 1, "") if header and len(header) == len(body[0]) else ""
     if extras.labels and all(map(str.isdigit, labels.get(0, ""))):
         labels[0], corner = tuple(extras.labels[row.number] for row in body), extras.label_heading
     if header:
         labels[1] = _column_labels(header, values.shape[1])
-    roles, doubt = _roles(labels, corner)
+    stored.roles, stored.doubt = _roles(labels, corner)
 
-    notes, warnings = [], []
-    if titles:
-        notes.append(
-            "1 title row skipped" if len(titles) == 1 else f"{len(titles)} title rows skipped"
-        )
+    if titles := len(layout.titles):
+        stored.notes.append(f"{titles} title {'row' if titles == 1 else 'rows'} skipped")
     if header:
-        notes.append("header row")
-    if is_labelled:
-        notes.append("label column")
+        stored.notes.append("header row")
+    if layout.is_labelled:
+        stored.notes.append("label column")
     if extras.names:
-        notes.append(f"left out as no gains: {', '.join(extras.names.values())}")
+        stored.notes.append(f"left out as no gains: {', '.join(extras.names.values())}")
         if request.holds_gains:
-            warnings.append(f"columns {notes[-1]}")
+            stored.warnings.append(f"columns {stored.notes[-1]}")
     if request.holds_gains and not request.has_named_axes:
-        warnings += doubts_about(layout, labels)
-    return Stored(
-        in_memory(values),
-        labels,
-        roles,
-        doubt,
-        notes=tuple(notes),
-        warnings=tuple(warnings),
-        row_numbers=[row.number for row in body],
-        column_numbers=[body[0].column_number(column) for column in range(first, len(body[0]))],
-    )
+        stored.warnings += doubts_about(layout, labels)
+    return stored
 
 
 def _roles(labels: dict[int, tuple[str, ...]], corner: str) -> tuple[dict[int, str], str]:

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from cellfree._read.arrays import Array
-from cellfree._read.stored import Request
+from cellfree._read.stored import Array, Request, Stored
 from cellfree._read.vocabulary import GAIN_NAME, POSITION_NAME, coordinate_of
 
 # An array of numbers, or words for what a variable is instead.
@@ -13,24 +12,28 @@ NESTED = re.compile(r"[./{]")
 MOST_LISTED = 30
 
 
-def pick_variable(contents: Contents, request: Request) -> tuple[str, Array, tuple[str, ...]]:
-    """The variable that was asked for, or else the only matrix; and any warning about that."""
+def pick_variable(contents: Contents, request: Request) -> tuple[str, Stored]:
+    """The variable that was asked for, or else the only matrix, with its name."""
     contents = {name: _usable(name, item, request) for name, item in contents.items()}
     arrays = {name: item for name, item in contents.items() if isinstance(item, Array)}
-    if request.variable is not None:
-        alike = [name for name in contents if _plain(name) == _plain(request.variable)]
-        for asked in sorted(alike, key=lambda name: name != request.variable):
-            if asked in arrays:
-                return asked, arrays[asked], ()
-        raise ValueError(
-            f"no numeric variable is called '{request.variable}'; the file has {_listed(contents)}"
-        )
+    if request.variable is None:
+        name, warnings = _guess(contents, arrays, request)
+        return name, Stored(arrays[name], notes=[f"variable {name}"], warnings=warnings)
+    for name in (request.variable, *arrays):  # its exact spelling first
+        if name in arrays and _plain(name) == _plain(request.variable):
+            return name, Stored(arrays[name], notes=[f"variable {name}"])
+    raise ValueError(
+        f"no numeric variable is called '{request.variable}'; the file has {_listed(contents)}"
+    )
 
-    for long_axes in (2, 1, 0):
-        if names := [name for name, array in arrays.items() if _long_axes(array) >= long_axes]:
-            break
-    else:
+
+def _guess(contents: Contents, arrays: dict[str, Array], request: Request) -> tuple[str, list[str]]:
+    """The name of the only likely variable, and a warning if it had rivals."""
+    if not arrays:
         raise ValueError(f"the file holds no numeric array to use; it has {_listed(contents)}")
+    # Matrices beat vectors, and vectors beat single numbers.
+    long_axes = min(2, max(map(_long_axes, arrays.values())))
+    names = [name for name, array in arrays.items() if _long_axes(array) >= long_axes]
     if request.holds_positions and not any(map(POSITION_NAME.search, names)):
         # Positions can be vectors, of x + jy or of one coordinate, so a matrix is no sure choice.
         for name, array in arrays.items():
@@ -49,9 +52,9 @@ def pick_variable(contents: Contents, request: Request) -> tuple[str, Array, tup
             f"pass {option} {chosen}. The file has {_listed(contents)}"
         )
     if len(names) == 1 or GAIN_NAME.search(chosen):
-        return chosen, arrays[chosen], ()
+        return chosen, []
     rivals = _listed(contents, [name for name in names if name != chosen])
-    return chosen, arrays[chosen], (f"took {chosen} rather than {rivals}; {option} settles it",)
+    return chosen, [f"took {chosen} rather than {rivals}; {option} settles it"]
 
 
 def _usable(name: str, item: Array | str, request: Request) -> Array | str:
@@ -67,7 +70,7 @@ def _usable(name: str, item: Array | str, request: Request) -> Array | str:
 
 
 def _likeliest(names: list[str]) -> str | None:
-    """The only matrix at the top level beats those in structs and groups, unless by name."""
+    """The only matrix at the top level, unless just those in structs are named like gains."""
     top = [name for name in names if not NESTED.search(name)]
     if len(top) != 1 or POSITION_NAME.search(top[0]):
         return None
