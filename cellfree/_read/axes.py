@@ -98,7 +98,9 @@ def _inferred(stored: Stored, transpose: bool, option: str) -> tuple[Axes, list[
         order.insert(stack, "realization")
     warnings = []
     if stored.doubt and not transpose:
-        advice = f"{option} ap,user" if says_users_first else "--transpose"
+        advice = f"{option} ap,user" if says_users_first else f"{option} user,ap"
+        if option == "--axes" and not says_users_first:
+            advice = "--transpose"  # which turns only the gains
         warnings.append(f"{stored.doubt}; if it is the other way round, pass {advice}")
     if is_assumed:
         sizes = ", ".join(f"{size} {PLURALS[order[axis]]}" for axis, size in enumerate(shape))

@@ -10,6 +10,7 @@ import numpy as np
 
 from cellfree._base.arrays import Floats
 from cellfree._read.stored import Request
+from cellfree._read.tables.links import list_heading
 from cellfree._read.tables.rows import COMPLEX, NAN, Row, are_ids, column_of, counts_up
 from cellfree._read.vocabulary import INDEX_HEADING
 
@@ -104,7 +105,13 @@ class Layout:
 
     def _check_is_no_header(self, title: Row) -> None:
         may_be_header = self._request.header_row is None and not self._spaced
-        if may_be_header and title.words > 1 and abs(len(title) - self._right) <= 1:
+        is_as_wide = abs(len(title) - self._right) <= 1
+        if (
+            may_be_header
+            and is_as_wide
+            and title.words > 1
+            and not list_heading(title, self._request)
+        ):
             raise ValueError(f"{self._misfit(title)}; mend the header, or start a title with '# '")
 
     def _is_header(self, row: Row) -> bool:
@@ -116,6 +123,8 @@ class Layout:
             return False  # a title above a table with one column of values
         if self._request.header_row is not None:
             return self._request.header_row
+        if lacks_corner and list_heading(row, self._request):
+            return False  # a title such as "Loss, AP, user"
         has_corner = self._left in row.texts and not lacks_corner and self._width > 1
         first = self._left + 1 if has_corner else self._left
         if all(row.is_word(column) for column in range(first, len(row))):
@@ -144,9 +153,12 @@ class Layout:
                 return True
             if self._request.holds_positions:  # they can repeat their labels in each realization
                 return False
+            advice = "Pass --label-column or --no-label-column"
+            if not self._request.holds_gains:  # the flags are for the gains' table only
+                advice = "Give each row its own label, or remove the header if they are values"
             raise ValueError(
                 f"the header in row {header.number} marks column {self._left + 1} as labels, but "
-                "it holds no distinct whole numbers. Pass --label-column or --no-label-column, "
+                f"it holds no distinct whole numbers. {advice}, "
                 "or if this is a list of links, head it ap,user,gain"
             )
         if len(ids) == 1 or not are_ids(ids):
@@ -173,7 +185,8 @@ class Layout:
             for column, text in row.texts.items():
                 if first <= column < self._right and not NAN.fullmatch(text):
                     may_be_header = row is self._rows[0] and row.words > 1
-                    advice = "; if it is a header, pass --header-row" if may_be_header else ""
+                    remedy = "pass --header-row" if self._request.holds_gains else "remove it"
+                    advice = f"; if it is a header, {remedy}" if may_be_header else ""
                     raise ValueError(f"{row.complaint(column)}{advice}")
             if len(row) != self._right or row.margin < self._left:
                 raise ValueError(self._misfit(row))

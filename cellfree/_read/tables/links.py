@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellfree._base.arrays import Indices
+from cellfree._base.arrays import Floats, Indices
 from cellfree._base.limits import MAX_FILE_VALUES, check_network_size
 from cellfree._read.axes import ROLES
 from cellfree._read.stored import Request, Stored, in_memory
-from cellfree._read.tables.rows import MISSING, NAN, Row, parse_number
+from cellfree._read.tables.rows import MISSING, NAN, Row, is_natural, parse_number
 from cellfree._read.vocabulary import (
     GAIN_NAME,
     INDEX_HEADING,
@@ -87,6 +87,8 @@ def read_links(heading: Heading, rows: Cells, request: Request) -> Stored:
         warnings.append(
             f"names that are typed almost alike count as one, such as '{other}' and '{first}'"
         )
+    if request.holds_gains and not request.header_row:
+        warnings += _doubts_about_heading(heading, names[-2:], np.array(values))
     if twice := _listed_twice(flat):
         raise ValueError(
             f"rows {numbers[twice[0]]} and {numbers[twice[1]]} list the same link; "
@@ -107,6 +109,32 @@ def read_links(heading: Heading, rows: Cells, request: Request) -> Stored:
         warnings=warnings,
         is_list=True,
     )
+
+
+def _doubts_about_heading(heading: Heading, names: list[list[str]], values: Floats) -> list[str]:
+    """Below a title such as "Loss, AP, user", a matrix's values would pass for names.
+
+    Such a list has at most half of its links, and its names are numbers like its values.
+    """
+    aps, users = names
+    if len(values) > 1 and 2 * len(values) > len(aps) * len(users):
+        return []
+    for role, of_role in (("user", users), ("ap", aps)):
+        numbers = np.array([parse_number(name, Request()) for name in of_role])
+        if np.isnan(numbers).any():
+            continue
+        doubt = (
+            f"row {heading.row.number} could head a list of links or be the title of a matrix, as "
+            f"column {heading.columns[role] + 1} holds numbers such as {of_role[0]}; pass "
+            "--header-row for a list, or --no-header-row for a matrix"
+        )
+        if not is_natural(numbers).all():
+            if 2 * len(numbers) > len(values):  # names such as 1.2, for a sector, would repeat
+                raise ValueError(doubt)
+            return [doubt]
+        if is_natural(values).all() and numbers.min() > values.min() / 4:  # losses in whole dB
+            return [doubt]
+    return []
 
 
 def _holds_only_units(cells: list[str]) -> bool:
