@@ -1,8 +1,9 @@
 """One number for each user or for each AP, given by label or in a file."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,15 +14,28 @@ from cellfree._read.labels import matching, shown
 from cellfree._read.stored import Labels, Request
 
 ADVICE = {"user": "every user needs one, and a target of 0 is none", "AP": "every AP needs one"}
+POWER_UNIT = re.compile(r"(?<![a-z])(dbm|dbw|mw|w)(?![a-z])", re.I)
 
 
-def one_each(given: str | Mapping[str, float], members: Members) -> list[float]:
+class Listed(NamedTuple):
+    values: list[float]
     """In the order of the network's users or APs."""
+    heading: str = ""
+
+    def warnings(self, name: str, unit: str) -> list[str]:
+        """For a heading that names another unit of power than the setting's."""
+        named = [word.lower() for word in POWER_UNIT.findall(self.heading)]
+        if not named or unit.lower() in named or not POWER_UNIT.fullmatch(unit):
+            return []
+        return [f"{name}: its file has the heading '{self.heading}', but is read in {unit}"]
+
+
+def one_each(given: str | Mapping[str, float], members: Members) -> Listed:
     role, count = members.role, members.stored
     if not isinstance(given, str):
         if members.labels is None and not all(map(str.isdecimal, given)):
             raise ValueError(f"it names {role}s, but the gains have no labels")
-        return _by_label(np.array([*given.values()]), tuple(given), members)
+        return Listed(_by_label(np.array([*given.values()]), tuple(given), members))
     with naming(path := Path(given)):
         stored = read_stored(path, Request(holds_gains=False, variable_option="a file of its own"))
         shape = stored.array.shape
@@ -32,7 +46,8 @@ def one_each(given: str | Mapping[str, float], members: Members) -> list[float]:
             or (shape[axis] != count and axis not in stored.labels)
         ):
             raise ValueError(f"it must hold {count} numbers, one per {role}; its shape is {shape}")
-        return _by_label(stored.array.whole().ravel(), stored.labels.get(axis), members)
+        values = _by_label(stored.array.whole().ravel(), stored.labels.get(axis), members)
+        return Listed(values, "".join(stored.labels.get(1 - axis, ())))
 
 
 def _by_label(values: NDArray[Any], labels: Labels, members: Members) -> list[float]:

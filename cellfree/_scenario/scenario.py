@@ -48,6 +48,7 @@ class Scenario:
 
     def __init__(self, given: Settings, sources: Sources | None = None) -> None:
         sources = sources or Sources()
+        self.warnings: list[str] = []
         settings = pick(DEFAULT, "seed", *SCENARIO_SETTINGS) | dict(given)
         settings |= implied_positions(settings, SIDES)
         if position_files(settings):
@@ -72,7 +73,7 @@ class Scenario:
         check_line_of_sight(self.settings, source.has_sites)  # a file may have set the antennas
         check_settings(self.settings, self.has_orthogonal_pilots, self._companions["pilots_in_use"])
         check_frame(self.settings["pilot_length"], settings["coherence_length"])
-        self.warnings = self._warnings()
+        self.warnings += self._warnings()
 
     @property
     def has_link_powers(self) -> bool:
@@ -102,13 +103,14 @@ class Scenario:
         if isinstance(given, str | dict):
             labels = members.network_labels
             try:
-                values = one_each(given, members)
-                for at, value in enumerate(values):
+                listed = one_each(given, members)
+                for at, value in enumerate(listed.values):
                     with blaming(f"{value:g}, for {role} {labels[at] if labels else at}"):
                         SETTINGS[name].parse(value)
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
-            return SETTINGS[name].parse(values)
+            self.warnings += listed.warnings(name, SETTINGS[name].unit)
+            return SETTINGS[name].parse(listed.values)
         if isinstance(given, list) and len(given) != (count := members.in_network):
             raise ValueError(
                 f"{name} must be one number or {count}; it lists {len(given)} "

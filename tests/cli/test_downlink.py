@@ -52,6 +52,21 @@ def test_each_ap_has_its_cap(command, caps):
     assert sum(result["full_power_w"]) == pytest.approx(sum(CAPS_W))
 
 
+@pytest.mark.parametrize(
+    ("heading", "unit", "is_doubted"),
+    [
+        ("cap_dBm", "w", True),
+        ("P (mW)", "w", True),
+        ("power_w", "dbm", True),
+        ("power_w", "w", False),
+    ],
+)
+def test_a_heading_in_another_unit_gets_a_warning(command, heading, unit, is_doubted):
+    pd.Series(20.0, APS, name=heading).to_csv("caps.csv")
+    told = command(f"{DOWNLINK} --max-ap-power-{unit} caps.csv").told
+    assert (f"the heading '{heading}', but is read in" in told) == is_doubted
+
+
 def test_precoders_and_joint_precoding_reach_the_solver(command):
     flags = "--precoding centralized-mmse --fading-blocks 50 --max-power-w 0.05 --joint-precoding"
     result, told = command(f"{DOWNLINK} {flags}")
