@@ -26,7 +26,8 @@ class MonteCarlo:
     def __init__(self, network: cellfree.Network) -> None:
         sample = Sample(network)
         self._network, self._error = network, sample.error[..., 0, 0].real
-        by_user = np.concatenate(list(sample.white_draws())) * sample.colour[..., 0]
+        white = np.concatenate([draws.white for draws in sample.draws()])
+        by_user = white[:, sample.pilot].swapaxes(1, 2) * sample.colour[..., 0]
         self._estimates: Complexes = np.ascontiguousarray(by_user.mT)  # (block, ap, antenna, user)
 
     def local_sinr(self, power_w: Floats) -> Floats:

@@ -9,35 +9,43 @@ import numpy as np
 from cellfree._base.arrays import Complexes, Floats
 from cellfree._schemes import mmse_integral
 from cellfree._schemes.moments import LocalCombiner, Partners
+from cellfree._schemes.sample import Draws
 from cellfree._schemes.sampled import SampledLocal
 from cellfree._system_model.estimation import estimate_quality
-from cellfree._system_model.network import Network, is_correlated
+from cellfree._system_model.network import Network, has_simple_fading
 from cellfree._system_model.pilots import pilot_numbers, pilot_overlap
 
 
 def local_mmse(network: Network) -> LocalCombiner:
-    return SampledLocalMmse(network) if is_correlated(network) else IntegratedLocalMmse(network)
+    return IntegratedLocalMmse(network) if has_simple_fading(network) else SampledLocalMmse(network)
 
 
 class SampledLocalMmse(SampledLocal):
+    is_mmse = True
+
     def __init__(self, network: Network) -> None:
         super().__init__(network)
         # With a shared pilot, an AP could do better than its MMSE combiner times a weight.
         self.bound_kinds = ("sampled" if self.partners.users.shape[1] == 1 else "none", "none")
 
-    def combiners(self, estimates: Complexes, power_w: Floats) -> Complexes:
-        """(H eta H^H + I)^-1 H = H (eta H^H H + I)^-1, whichever system is smaller."""
-        antennas, users = estimates.shape[2:]
-        weighted = estimates * power_w
-        if antennas <= users:
-            return np.linalg.inv(weighted @ estimates.conj().mT + np.eye(antennas)) @ estimates
-        return estimates @ np.linalg.inv(weighted.conj().mT @ estimates + np.eye(users))
+    def combiners(self, estimates: Complexes, power_w: Floats, draws: Draws) -> Complexes:
+        return local_combiners(estimates, power_w)
+
+
+def local_combiners(estimates: Complexes, power_w: Floats) -> Complexes:
+    """(H eta H^H + I)^-1 H = H (eta H^H H + I)^-1, whichever system is smaller."""
+    antennas, users = estimates.shape[2:]
+    weighted = estimates * power_w
+    if antennas <= users:
+        return np.linalg.inv(weighted @ estimates.conj().mT + np.eye(antennas)) @ estimates
+    return estimates @ np.linalg.inv(weighted.conj().mT @ estimates + np.eye(users))
 
 
 class IntegratedLocalMmse(LocalCombiner):
     """Under uncorrelated fading the estimates on one pilot are parallel, and so one stream."""
 
     bound_kinds = ("proven", "none")
+    is_mmse = True
 
     def __init__(self, network: Network) -> None:
         self._antennas, self._pilot = network.antennas, pilot_numbers(network.pilots)

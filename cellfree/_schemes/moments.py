@@ -53,6 +53,8 @@ class LocalCombiner:
     partners: Partners
     bound_kinds: tuple[BoundKind, BoundKind]
     """Whether it is the best uplink receiver: with optimal weights, and with fixed ones."""
+    is_mmse = False
+    """Each AP's combiners have the least mean squared error, with all users counted."""
 
     def adapt(self, power_w: Floats) -> Floats:
         """Choose the combiners for these powers, and return d as (user, ap)."""
@@ -88,3 +90,22 @@ class CentralMoments(NamedTuple):
     """(ap, user) E|v_mk|^2"""
     own_gain_by_part: Floats
     """(part, user) `own_gain` from parts of the sample."""
+
+
+class ErgodicMoments(NamedTuple):
+    """Means over the blocks, in each of which user k has the signal eta_k a and disturbance d.
+
+    With the emphasis e = a / (d (d + eta_k a)), its rate changes by `slope` d eta_k for the
+    signal, and by -eta_k harm[k, i] d eta_i for the disturbance.
+    """
+
+    rate: Floats
+    """(user,) E log(1 + eta_k a / d)"""
+    slope: Floats
+    """(user,) E[e d]"""
+    harm: Floats
+    """(k, i) E[e x what a watt of user i adds to d]"""
+    noise: Floats
+    """(user,) E[e |v_k|^2]"""
+    rate_by_part: Floats
+    """(part, user) `rate` from parts of the sample."""

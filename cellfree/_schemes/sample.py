@@ -1,138 +1,171 @@
 """A seeded sample of channel estimates, for schemes whose moments have no closed form.
 
 Only the estimates are sampled, and their errors enter in closed form. The blocks are then a
-distribution of their own, for which MMSE is exactly the best combiner. They are drawn again for
-every pass, so memory does not grow with their number.
+distribution of their own, for which MMSE is exactly the best combiner.
+
+Vectors come in chunks of (block, user, ap, antenna), so that a user's lies in one piece.
 """
 
 import copy
 import math
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from cellfree._base.arrays import Complexes, Floats
-from cellfree._system_model.estimation import Estimator, line_of_sight
+from cellfree._schemes.passes import Passes
+from cellfree._system_model.estimation import Estimator, line_of_sight, pilot_energy
 from cellfree._system_model.network import Network
 from cellfree._system_model.pilots import pilot_numbers
 from cellfree._system_model.streams import Purpose, stream
 
 VALUES_AT_ONCE = 2**18
 MOST_BLOCKS_AT_ONCE = 100
+MOST_KEPT_BYTES = 2**27
 OTHER_SAMPLES = 20
 LEAST_BLOCKS_OF_OTHERS = 5
 
 
+class Draws(NamedTuple):
+    """All that is random in a chunk of blocks."""
+
+    white: Complexes
+    """(block, pilot, ap, antenna) Unit Gaussians."""
+    sight: Complexes | None
+    """(block, user, ap, antenna) The lines of sight with their phases, if there are any."""
+
+
 class Sample:
+    """If it is used more than once, it keeps its Gaussians, as long as they fit in a budget."""
+
     def __init__(self, network: Network) -> None:
         self.network, self.blocks, self._index = network, network.fading_blocks, 0
+        self.pilot = pilot_numbers(network.pilots)
         channel, observation, filter, estimate = Estimator.of(network)
-        self.colour = filter @ np.linalg.cholesky(observation)
-        self.error = channel - estimate
+        root = np.linalg.cholesky(observation)
+        self.colour, self.error = filter @ root, channel - estimate
+        self._pilot_colour = root[:, np.unique(self.pilot, return_index=True)[1]]
         self._sight = line_of_sight(network)
-        self._pilot = pilot_numbers(network.pilots)
+        self._passes = Passes()
+        self._kept: list[Complexes] = []
+
+    def part(self, blocks: int, index: int = 0) -> "Sample":
+        """The first blocks of this sample, or with an index above 0 those of an independent one."""
+        other = copy.copy(self)
+        other.blocks, other._index, other._kept = blocks, index, []
+        return other
 
     def errors(self, sinr_of: Callable[["Sample"], Floats]) -> Floats:
         """The scatter of log SINR over small independent samples, scaled to this one's size."""
-        other = copy.copy(self)
-        other.blocks = max(self.blocks // OTHER_SAMPLES, min(self.blocks, LEAST_BLOCKS_OF_OTHERS))
-        sinr = []
-        for index in range(1, OTHER_SAMPLES + 1):
-            other._index = index
-            sinr.append(sinr_of(other))
+        blocks = max(self.blocks // OTHER_SAMPLES, min(self.blocks, LEAST_BLOCKS_OF_OTHERS))
+        sinr = [sinr_of(self.part(blocks, index)) for index in range(1, OTHER_SAMPLES + 1)]
         logs = np.log(np.maximum(sinr, np.finfo(float).tiny))
-        scale = other.blocks / self.blocks * OTHER_SAMPLES / (OTHER_SAMPLES - 1)
+        scale = blocks / self.blocks * OTHER_SAMPLES / (OTHER_SAMPLES - 1)
         return (logs - logs.mean(axis=0)) * math.sqrt(scale)
 
-    def white_draws(self) -> Iterator[Complexes]:
-        """(block, ap, user, antenna) Unit Gaussians, the same for users who share a pilot."""
-        network = self.network
+    def draws(self) -> Iterator[Draws]:
+        """One pass over the sample."""
+        network, sight = self.network, None
+        phases = stream(Purpose.PHASES, network.fading_seed, self._index, network.gain.shape)
+        whites = self._kept or self._gaussians(may_keep=self._passes.count > 0)
+        for white in self._passes.shown(whites, self.blocks):
+            if self._sight is not None:
+                turns = phases.random((len(white), network.aps, network.users, 1))
+                sight = (np.exp(2j * np.pi * turns) * self._sight).swapaxes(1, 2)
+            yield Draws(white, sight)
+
+    def pilot_signals(self, draws: Draws) -> Complexes:
+        """(block, pilot, ap, antenna) What the APs receive on each pilot in use."""
+        signals = by_link(self._pilot_colour)(draws.white)
+        if draws.sight is not None:
+            amplitude = math.sqrt(pilot_energy(self.network))
+            for user, pilot in enumerate(self.pilot):
+                signals[:, pilot] += amplitude * draws.sight[:, user]
+        return signals
+
+    def _gaussians(self, may_keep: bool) -> Iterator[Complexes]:
+        network, kept = self.network, []
         rng = stream(Purpose.RECEIVER, network.fading_seed, self._index, network.gain.shape)
-        for blocks in self._chunks():
-            shape = blocks, network.aps, self._pilot.max() + 1
-            parts = rng.normal(scale=math.sqrt(0.5), size=(*shape, 2 * network.antennas))
-            yield parts.view(np.complex128)[:, :, self._pilot]
-
-    def sight_draws(self) -> Iterator[Complexes | None]:
-        """The lines of sight with their phases, in the same shape and chunks, if there are any."""
-        network = self.network
-        rng = stream(Purpose.PHASES, network.fading_seed, self._index, network.gain.shape)
-        for blocks in self._chunks():
-            if self._sight is None:
-                yield None
-            else:
-                turns = rng.random((blocks, network.aps, network.users, 1))
-                yield np.exp(2j * np.pi * turns) * self._sight
-
-    def _chunks(self) -> list[int]:
-        """The number of blocks in each chunk."""
-        network = self.network
+        shape = network.aps, int(self.pilot.max()) + 1, 2 * network.antennas
+        keeps = may_keep and 8 * self.blocks * math.prod(shape) <= MOST_KEPT_BYTES
         per_block = network.users * max(network.aps * network.antennas, network.users)
         step = max(1, min(MOST_BLOCKS_AT_ONCE, VALUES_AT_ONCE // per_block))
-        return [min(step, self.blocks - start) for start in range(0, self.blocks, step)]
-
-
-class Spread:
-    """A running mean and variance over blocks.
-
-    At a high SINR a gain hardly varies, and E|g|^2 - |E g|^2 would be all rounding error. So the
-    sums are taken of its distance from the first block.
-    """
-
-    def __init__(self) -> None:
-        self.blocks = 0
-
-    def add(self, values: Complexes) -> None:
-        """The first axis is that of the blocks."""
-        if not self.blocks:
-            self._first = values[0].copy()
-            self._sum, self._squares = np.zeros_like(self._first), np.zeros(self._first.shape)
-        offsets = values - self._first
-        self._sum += offsets.sum(axis=0)
-        self._squares += (offsets.real**2 + offsets.imag**2).sum(axis=0)
-        self.blocks += len(values)
-
-    @property
-    def mean(self) -> Complexes:
-        return self._first + self._sum / self.blocks
-
-    @property
-    def variance(self) -> Floats:
-        return (self._squares / self.blocks - np.abs(self._sum / self.blocks) ** 2).clip(min=0)
+        for start in range(0, self.blocks, step):
+            parts = rng.normal(scale=math.sqrt(0.5), size=(min(step, self.blocks - start), *shape))
+            white = np.ascontiguousarray(parts.view(np.complex128).swapaxes(1, 2))
+            if keeps:
+                kept.append(white)
+            yield white
+        self._kept = kept
 
 
 class Whitened:
-    """A sample at given powers, in coordinates where each AP's errors and noise are white."""
+    """A sample in coordinates where the noise, with the errors at given powers, is white.
+
+    The powers are (user,), or (ap, user) if the APs count different users.
+    """
 
     def __init__(self, sample: Sample, power_w: Floats, noise: Floats | None = None) -> None:
-        self._sample, self._size = sample, sample.error.shape[-1]
-        covariance = np.einsum("i,miab->mab", power_w, sample.error)
-        covariance += np.eye(self._size) * (1 if noise is None else noise[:, None, None])
-        self._whitener = np.linalg.inv(np.linalg.cholesky(covariance))[:, None]
+        self._sample = sample
+        self.whitener = whitener_of(unknown_covariance(sample.error, power_w, noise))
+        self._colour = by_link(self.whitener @ sample.colour)
 
-    def estimates(self) -> Iterator[Complexes]:
-        """Chunks of (ap, block, antenna, user)."""
-        sample = self._sample
-        colour = self._whitener @ sample.colour
-        for white, sight in zip(sample.white_draws(), sample.sight_draws(), strict=True):
-            coloured = _by_link(colour, white)
-            if sight is not None:
-                coloured += _by_link(self._whitener, sight)
-            yield np.ascontiguousarray(coloured.transpose(0, 3, 2, 1))
+    def estimates(self, draws: Draws) -> Complexes:
+        estimates = self._colour(draws.white.take(self._sample.pilot, axis=1))
+        if draws.sight is not None:
+            estimates += by_link(self.whitener)(draws.sight)
+        return estimates
 
-    def outer_sums(self, combiners: Complexes) -> Complexes:
-        """(ap, user, n, n) sums of v v^H over a chunk of (ap, block, antenna, user)."""
-        aps, _, _, users = combiners.shape
-        vectors = np.ascontiguousarray(combiners.transpose(0, 3, 2, 1))
-        vectors = vectors.reshape(aps, users, self._size, -1)
-        return vectors @ vectors.conj().mT
+    def outer_sums(self, combiners: Complexes) -> Floats:
+        """The sums of v v^H over a chunk, in a real form that `unwhitened` takes."""
+        parts = combiners.view(np.float64)
+        if self.whitener.shape[-1] == 1:
+            rows = parts.reshape(len(parts), -1)
+            squares: Floats = np.einsum("bi,bi->i", rows, rows).reshape(parts.shape[1:])
+            return squares
+        # Of one array and its own transpose, NumPy would take a product that is slower here.
+        return parts.transpose(1, 2, 3, 0) @ parts.copy().transpose(1, 2, 0, 3)
 
-    def unwhitened(self, outer_means: Complexes) -> Complexes:
-        """E[v v^H] for the combiners that act on the APs' own signals."""
-        return self._whitener.conj().mT @ outer_means @ self._whitener
+    def unwhitened(self, outer_means: Floats) -> Complexes:
+        """(ap, user, n, n) E[v v^H] for the combiners that act on the APs' own signals."""
+        if self.whitener.shape[-1] == 1:
+            means = outer_means.sum(axis=2)[..., None, None]
+        else:
+            of_real, of_imaginary = outer_means[..., ::2, :], outer_means[..., 1::2, :]
+            rows = of_real + 1j * of_imaginary
+            means = rows[..., ::2] - 1j * rows[..., 1::2]
+        return self.whitener.conj().mT @ means.swapaxes(0, 1) @ self.whitener
 
 
-def _by_link(matrices: Complexes, draws: Complexes) -> Complexes:
-    """(ap, user, antenna, block) The draws of each link, times its matrix."""
-    vectors = draws.transpose(1, 2, 3, 0)
-    return matrices * vectors if matrices.shape[-1] == 1 else matrices @ vectors
+def unknown_covariance(error: Complexes, power_w: Floats, noise: Floats | None = None) -> Complexes:
+    """(ap, 1, n, n) Of the noise and the estimation errors, at (user,) or (ap, user) powers."""
+    covariance = np.einsum("mi,miab->mab", np.broadcast_to(power_w, error.shape[:2]), error)
+    covariance += np.eye(error.shape[-1]) * (1 if noise is None else noise[:, None, None])
+    return np.asarray(covariance)[:, None]
+
+
+def whitener_of(covariance: Complexes) -> Complexes:
+    return np.linalg.inv(np.linalg.cholesky(covariance)).astype(complex)
+
+
+def by_link(matrices: Complexes) -> Callable[[Complexes], Complexes]:
+    """The product of (ap, user or 1, n, n) matrices with each link's vector in a chunk.
+
+    With n = 1 they are real multiples of the identity.
+    """
+    if matrices.shape[-1] == 1:
+        factors = np.ascontiguousarray(matrices[..., 0].real.swapaxes(0, 1))
+        return lambda vectors: vectors * factors
+    # BLAS is several times faster on small real matrices than on small complex ones.
+    columns = matrices.transpose(1, 0, 3, 2)
+    pairs = np.ascontiguousarray(np.stack([columns, 1j * columns], axis=3)).view(np.float64)
+    real_form = pairs.reshape(*columns.shape[:2], -1, pairs.shape[-1])
+
+    def times(vectors: Complexes) -> Complexes:
+        parts = np.ascontiguousarray(vectors).view(np.float64)
+        products = np.empty_like(parts)
+        np.matmul(parts.transpose(1, 2, 0, 3), real_form, out=products.transpose(1, 2, 0, 3))
+        return products.view(np.complex128)
+
+    return times

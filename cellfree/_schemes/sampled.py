@@ -7,8 +7,15 @@ from typing import Self
 import numpy as np
 
 from cellfree._base.arrays import Complexes, Floats
-from cellfree._schemes.moments import BoundKind, CentralMoments, LocalCombiner, Partners, per_norm
-from cellfree._schemes.sample import Sample, Spread, Whitened
+from cellfree._schemes.moments import (
+    BoundKind,
+    CentralMoments,
+    ErgodicMoments,
+    LocalCombiner,
+    Partners,
+    per_norm,
+)
+from cellfree._schemes.sample import Draws, Sample, Whitened, by_link, unknown_covariance
 from cellfree._system_model.estimation import flattened, trace_products
 from cellfree._system_model.network import Network
 
@@ -17,15 +24,19 @@ PARTS = 20
 
 class Sampled:
     def __init__(self, network: Network) -> None:
-        self._network, self._sample = network, Sample(network)
+        self._network, self.sample = network, Sample(network)
+
+    def whitened(self, power_w: Floats, noise: Floats | None = None) -> Whitened:
+        """The coordinates of `combiners` for one pass. By default, all errors are white in them."""
+        return Whitened(self.sample, power_w, noise)
+
+    def on(self, sample: Sample) -> Self:
+        twin = copy.copy(self)
+        twin.sample = sample
+        return twin
 
     def sampling_errors(self, sinr_of: Callable[[Self], Floats]) -> Floats | None:
-        def sinr_on(sample: Sample) -> Floats:
-            twin = copy.copy(self)
-            twin._sample = sample
-            return sinr_of(twin)
-
-        return self._sample.errors(sinr_on)
+        return self.sample.errors(lambda other: sinr_of(self.on(other)))
 
 
 class SampledLocal(Sampled, LocalCombiner):
@@ -36,22 +47,27 @@ class SampledLocal(Sampled, LocalCombiner):
         self.partners = Partners.of(network)
         self._served = {ap: row.nonzero()[0] for ap, row in enumerate(network.active) if row.any()}
 
-    def combiners(self, estimates: Complexes, power_w: Floats) -> Complexes:
-        """Both are (ap, block, antenna, user), where each AP's errors and noise are white."""
+    def combiners(self, estimates: Complexes, power_w: Floats, draws: Draws) -> Complexes:
+        """They and the estimates are (ap, block, antenna, user)."""
         raise NotImplementedError
 
     def adapt(self, power_w: Floats) -> Floats:
+        self.measure(power_w)
+        return (self._variances @ power_w).T + self._norms
+
+    def measure(self, power_w: Floats) -> None:
         aps, users = self._network.gain.shape
-        whitened, blocks = Whitened(self._sample, power_w), self._sample.blocks
-        squares, outer = np.zeros((aps, users, users)), np.zeros(1, complex)
+        whitened, blocks = self.whitened(power_w), self.sample.blocks
+        squares, outer = np.zeros((aps, users, users)), np.zeros(1)
         coherent = {ap: Spread() for ap in self._served}
-        for estimates in whitened.estimates():
-            combiners = self.combiners(estimates, power_w)
-            outer = outer + whitened.outer_sums(combiners)
+        for draws in self.sample.draws():
+            estimates = np.ascontiguousarray(whitened.estimates(draws).transpose(2, 0, 3, 1))
+            combiners = self.combiners(estimates, power_w, draws)
+            by_user = np.ascontiguousarray(combiners.transpose(1, 3, 0, 2))
+            outer = outer + whitened.outer_sums(by_user)
             for ap, served in self._served.items():
                 gains = combiners[ap][..., served].conj().mT @ estimates[ap]  # (block, k, i)
-                parts = np.einsum("bki,bki->ki", gains.view(np.float64), gains.view(np.float64))
-                squares[ap, served] += parts[:, ::2] + parts[:, 1::2]
+                squares[ap, served] += _sum_of_squares(gains)
                 coherent[ap].add(
                     gains[:, np.arange(len(served))[:, None], self.partners.users[served]]
                 )
@@ -66,9 +82,8 @@ class SampledLocal(Sampled, LocalCombiner):
                 is_partner, coherent[ap].variance, self._variances[place]
             )
         covariances = whitened.unwhitened(outer / blocks)
-        self._variances += flattened(covariances) @ flattened(self._sample.error).mT
+        self._variances += flattened(covariances) @ flattened(self.sample.error).mT
         self._norms = np.linalg.trace(covariances).real.T
-        return (self._variances @ power_w).T + self._norms
 
     def means(self, users: slice) -> Complexes:
         return self._means[users]
@@ -84,36 +99,115 @@ class SampledLocal(Sampled, LocalCombiner):
 
 
 class SampledCentral(Sampled):
-    bound_kind: BoundKind
+    bound_kind: BoundKind = "none"
     """Whether it is the best uplink receiver."""
 
     def combiners(self, estimates: Complexes, power_w: Floats) -> Complexes:
-        """Both are (block, antenna of any AP, user), where each AP's errors and noise are white."""
+        """They and the estimates are (block, user, ap, antenna)."""
         raise NotImplementedError
 
     def moments(self, power_w: Floats, noise: Floats | None = None) -> CentralMoments:
         """Of the combiners for these powers, and for this noise at each AP in place of 1."""
-        whitened = Whitened(self._sample, power_w, noise)
-        users, blocks = len(power_w), self._sample.blocks
-        squares, outer = np.zeros((users, users)), np.zeros(1, complex)
-        own, own_by_part = Spread(), np.zeros((min(PARTS, blocks), users))
-        for estimates in whitened.estimates():
-            aps, chunk, antennas, _ = estimates.shape
-            h = estimates.swapaxes(0, 1).reshape(chunk, -1, users)
-            v = self.combiners(h, power_w)
-            gains = v.conj().mT @ h
+        whitened, users, blocks = self.whitened(power_w, noise), len(power_w), self.sample.blocks
+        squares, outer = np.zeros((users, users)), np.zeros(1)
+        own, own_parts = Spread(), Parts(blocks, users)
+        for draws in self.sample.draws():
+            combiners, gains = self._combined(whitened.estimates(draws), power_w)
             own_gains = gains.diagonal(axis1=1, axis2=2)
-            squares += (gains.real**2 + gains.imag**2).sum(axis=0)
-            np.add.at(own_by_part, (own.blocks + np.arange(chunk)) % PARTS, own_gains.real)
             own.add(own_gains)
-            outer = outer + whitened.outer_sums(v.reshape(chunk, aps, antennas, -1).swapaxes(0, 1))
+            own_parts.add(own_gains.real)
+            squares += _sum_of_squares(gains)
+            outer = outer + whitened.outer_sums(combiners)
 
         interference, covariances = squares / blocks, whitened.unwhitened(outer / blocks)
         np.fill_diagonal(interference, own.variance)
-        interference += trace_products(covariances, self._sample.error)
-        return CentralMoments(
-            own.mean.real,
-            interference.clip(min=0),
-            np.linalg.trace(covariances).real,
-            own_by_part / np.bincount(np.arange(blocks) % PARTS)[:, None],
-        )
+        interference += trace_products(covariances, self.sample.error)
+        norms = np.linalg.trace(covariances).real
+        return CentralMoments(own.mean.real, interference.clip(min=0), norms, own_parts.means)
+
+    def ergodic_moments(self, power_w: Floats) -> ErgodicMoments:
+        whitened, users, blocks = self.whitened(power_w), len(power_w), self.sample.blocks
+        whitener, covariance = whitened.whitener, unknown_covariance(self.sample.error, power_w)
+        through_unknown = by_link(whitener @ covariance @ whitener.conj().mT)
+        squares, outer = np.zeros((users, users)), np.zeros(1)
+        rates, slopes = Parts(blocks, users), Parts(blocks, users)
+        for draws in self.sample.draws():
+            combiners, gains = self._combined(whitened.estimates(draws), power_w)
+            heard = gains.real**2 + gains.imag**2
+            signal = heard.diagonal(axis1=1, axis2=2).copy()
+            heard *= 1 - np.eye(users)
+            unknown = np.vecdot(side_by_side(combiners), side_by_side(through_unknown(combiners)))
+            disturbance = heard @ power_w + unknown.real
+            rates.add(np.log1p(power_w * signal / disturbance))
+            slopes.add(slope := signal / (disturbance + power_w * signal))
+            emphasis = slope / disturbance
+            squares += np.einsum("bk,bki->ki", emphasis, heard)
+            outer = outer + whitened.outer_sums(combiners * np.sqrt(emphasis)[..., None, None])
+
+        covariances = whitened.unwhitened(outer / blocks)
+        harm = squares / blocks + trace_products(covariances, self.sample.error).clip(min=0)
+        noise = np.linalg.trace(covariances).real.sum(axis=0)
+        return ErgodicMoments(rates.mean, slopes.mean, harm, noise, rates.means)
+
+    def _combined(self, estimates: Complexes, power_w: Floats) -> tuple[Complexes, Complexes]:
+        """The combiners, and as (block, k, i) the conjugates of their gains v_k^H h^_i."""
+        combiners = self.combiners(estimates, power_w)
+        return combiners, side_by_side(combiners) @ side_by_side(estimates).conj().mT
+
+
+class Spread:
+    """A running mean and variance over blocks.
+
+    At a high SINR a gain hardly varies, and E|g|^2 - |E g|^2 would be all rounding error. So the
+    sums are taken of its distance from the first block.
+    """
+
+    def __init__(self) -> None:
+        self.blocks = 0
+
+    def add(self, values: Complexes) -> None:
+        """The first axis is that of the blocks."""
+        if not self.blocks:
+            self._first = values[0].copy()
+            self._sum, self._squares = np.zeros_like(self._first), np.zeros(self._first.shape)
+        offsets = values - self._first
+        self._sum += offsets.sum(axis=0)
+        self._squares += (offsets.real**2 + offsets.imag**2).sum(axis=0)
+        self.blocks += len(values)
+
+    @property
+    def mean(self) -> Complexes:
+        return self._first + self._sum / self.blocks
+
+    @property
+    def variance(self) -> Floats:
+        return (self._squares / self.blocks - np.abs(self._sum / self.blocks) ** 2).clip(min=0)
+
+
+class Parts:
+    """Each user's mean over the blocks, which are dealt out to parts that show its scatter."""
+
+    def __init__(self, blocks: int, users: int) -> None:
+        self._sums, self._blocks = np.zeros((min(PARTS, blocks), users)), 0
+
+    def add(self, values: Floats) -> None:
+        np.add.at(self._sums, (self._blocks + np.arange(len(values))) % PARTS, values)
+        self._blocks += len(values)
+
+    @property
+    def mean(self) -> Floats:
+        return self._sums.sum(axis=0) / self._blocks
+
+    @property
+    def means(self) -> Floats:
+        return self._sums / np.bincount(np.arange(self._blocks) % PARTS)[:, None]
+
+
+def side_by_side(vectors: Complexes) -> Complexes:
+    """(block, user, antenna of any AP)"""
+    return vectors.reshape(*vectors.shape[:2], -1)
+
+
+def _sum_of_squares(gains: Complexes) -> Floats:
+    parts: Floats = np.einsum("bki,bki->ki", gains.view(np.float64), gains.view(np.float64))
+    return parts[:, ::2] + parts[:, 1::2]

@@ -5,8 +5,12 @@ from typing import Literal, NamedTuple
 
 from cellfree._schemes.centralized_mmse import CentralizedMmse
 from cellfree._schemes.local_mmse import local_mmse
+from cellfree._schemes.local_partial_mmse import LocalPartialMmse
+from cellfree._schemes.local_zf import local_zf
 from cellfree._schemes.maximum_ratio import maximum_ratio
 from cellfree._schemes.moments import LocalCombiner
+from cellfree._schemes.partial_mmse import PartialMmse
+from cellfree._schemes.partial_rzf import PartialRzf
 from cellfree._schemes.sampled import SampledCentral
 from cellfree._settings.setting import Settings
 from cellfree._system_model.network import Network, scheme_of
@@ -23,17 +27,31 @@ class Scheme(NamedTuple):
     """The downlink's optimum is proven if the precoders are chosen too."""
     nulls_every_pilot: bool = False
     """An AP spends an antenna on each pilot in use, and needs one more."""
+    depends_on_powers: bool = True
+    """Its combiners do, and so the users' caps matter to its precoders."""
 
     def is_sampled(self, has_simple_fading: bool) -> bool:
         return self.samples == "always" or (self.samples != "never" and not has_simple_fading)
 
 
 SCHEMES = {
-    "mr": Scheme(maximum_ratio, needs_orthogonal_pilots=False, has_joint_bound=True),
+    "mr": Scheme(
+        maximum_ratio, needs_orthogonal_pilots=False, has_joint_bound=True, depends_on_powers=False
+    ),
     "local-mmse": Scheme(local_mmse, samples="unless the fading is simple"),
     "centralized-mmse": Scheme(
         CentralizedMmse, has_weights=False, samples="always", has_joint_bound=True
     ),
+    "local-zf": Scheme(
+        local_zf,
+        samples="unless the fading is simple",
+        has_joint_bound=True,
+        nulls_every_pilot=True,
+        depends_on_powers=False,
+    ),
+    "local-partial-mmse": Scheme(LocalPartialMmse, samples="always"),
+    "partial-mmse": Scheme(PartialMmse, has_weights=False, samples="always"),
+    "partial-rzf": Scheme(PartialRzf, has_weights=False, samples="always"),
 }
 
 
@@ -81,14 +99,4 @@ def check_settings(
         raise ValueError(
             f"se_bound ergodic needs a centralized scheme ({centralized}): with {name} the central "
             "unit knows no estimates. For small cells, take centralized-mmse with serving_aps 1"
-        )
-
-
-def check_scheme(name: str, has_equal_weights: bool, has_orthogonal_pilots: bool) -> None:
-    if has_equal_weights and not SCHEMES[name].has_weights:
-        raise ValueError(f"{name} has no weights to choose, so they cannot be equal")
-    if SCHEMES[name].needs_orthogonal_pilots and not has_orthogonal_pilots:
-        raise ValueError(
-            f"{name} needs orthogonal pilots, shared or not: with others, the paper's estimator "
-            "leaves errors that correlate with other users' estimates"
         )

@@ -17,6 +17,7 @@ from cellfree._system_model.network import Network
 from cellfree._system_model.streams import Purpose, stream
 from cellfree._uplink.alternate import Track, alternate
 from cellfree._uplink.methods import control_for
+from cellfree._uplink.methods.exact import Exact
 from cellfree._uplink.methods.own import OwnMethod
 from cellfree._uplink.methods.rules import Fractional, FullPower
 from cellfree._uplink.methods.step import PowerControl, StepFailedError
@@ -32,6 +33,11 @@ def find(network: Network, task: Task, max_min: Callable[[], Found]) -> Found:
         receiver = make_receiver(network, control.weights)
     optimum = max_min() if control.starts_from_max_min else None
     starts_w = [optimum.power_w, control.start()] if optimum else [control.start()]
+    if type(control) is Exact and (preview := receiver.preview()):
+        # The first step need not be precise. It gets a method of its own, which keeps no state.
+        start_w = control.start()
+        step = Exact(network, control.options).step(preview, start_w, preview.adapt(start_w))
+        starts_w = [np.minimum(step.power_w, control.cap_w)]
 
     track, failure, target_factor = Track(receiver, control, starts_w), "", 1.0
     try:

@@ -1,5 +1,6 @@
 """One combiner for each user, over all antennas of its serving APs."""
 
+import copy
 import math
 
 import numpy as np
@@ -7,9 +8,13 @@ import numpy as np
 from cellfree._base.arrays import Floats
 from cellfree._control.coupling import Coupling
 from cellfree._control.weights import equal_weights
+from cellfree._schemes.moments import CentralMoments
 from cellfree._schemes.sampled import SampledCentral
 from cellfree._system_model.network import Network
 from cellfree._uplink.receivers.interface import Receiver
+
+# A smaller preview misleads the first step so much that it costs a round.
+PREVIEW_PARTS, LEAST_PREVIEW_BLOCKS = 4, 100
 
 
 class CentralReceiver(Receiver):
@@ -26,13 +31,29 @@ class CentralReceiver(Receiver):
         return self.coupling().sinr(power_w)
 
     def coupling(self) -> Coupling:
-        own_gain, interference, norms, _ = self._moments
-        return Coupling(interference, norms.sum(axis=0)).times(own_gain**-2)
+        return _coupling_of(self._moments)
 
     def weights(self) -> Floats:
         return self._weights
 
-    def sampling_errors(self, power_w: Floats) -> Floats:
-        """SINR / (1 + SINR) is eta times the mean own gain, whose scatter the parts show."""
+    def preview(self) -> Receiver | None:
+        sample = self._combiner.sample
+        if (blocks := sample.blocks // PREVIEW_PARTS) < LEAST_PREVIEW_BLOCKS:
+            return None
+        twin = copy.copy(self)
+        twin._combiner = self._combiner.on(sample.part(blocks))
+        return twin
+
+    def sampling_errors(self, power_w: Floats) -> Floats | None:
+        if self.bound_kind == "none":
+            return self._combiner.sampling_errors(
+                lambda other: _coupling_of(other.moments(power_w)).sinr(power_w)
+            )
+        # With MMSE, SINR / (1 + SINR) is eta times the mean own gain, whose scatter the parts show.
         relative = self._moments.own_gain_by_part / self._moments.own_gain - 1
         return relative * (1 + self.coupling().sinr(power_w)) / math.sqrt(len(relative) - 1)
+
+
+def _coupling_of(moments: CentralMoments) -> Coupling:
+    own_gain, interference, norms, _ = moments
+    return Coupling(interference, norms.sum(axis=0)).times(own_gain**-2)

@@ -9,6 +9,7 @@ from cellfree._schemes.table import combiner_of
 from cellfree._settings.declared import SETTINGS
 from cellfree._system_model.network import Network, has_simple_fading
 from cellfree._uplink.receivers.centralized import CentralReceiver
+from cellfree._uplink.receivers.ergodic import ErgodicReceiver
 from cellfree._uplink.receivers.fixed_weights import FixedReceiver
 from cellfree._uplink.receivers.interface import Receiver
 from cellfree._uplink.receivers.native_optimal_weights import NativeOptimalReceiver
@@ -35,5 +36,6 @@ def make_receiver(network: Network, weights: ArrayLike | None) -> Receiver:
         return OptimalReceiver(network)
     combiner = combiner_of(network, is_equal)
     if isinstance(combiner, SampledCentral):
-        return CentralReceiver(network, combiner, fixed)
+        kind = ErgodicReceiver if network.se_bound == "ergodic" else CentralReceiver
+        return kind(network, combiner, fixed)
     return TwoLayerReceiver(network, combiner, fixed)

@@ -26,6 +26,10 @@ class Receiver:
         """
         return None
 
+    def preview(self) -> "Receiver | None":
+        """A rough but much cheaper receiver, if there is one, for a first step."""
+        return None
+
     def weights(self) -> Floats:
         """The current (ap, user) weights u, in unit-norm columns. They can be complex."""
         raise NotImplementedError

@@ -65,7 +65,7 @@ class TwoLayerReceiver(Receiver):
         The output power of such a combiner equals mu_kk, which falls by E|v^H h_i|^2 per unit
         of eta_i. The other means are taken to fall in proportion, as they do without correlation.
         """
-        if self._fixed is None or self.bound_kind != "none":
+        if self._fixed is None or not self._local.is_mmse:
             return None
         means, u = self._local.means(slice(None)), self._u.conj()
         power_w, squares = self._power_w[self._local.partners.users], np.abs(means) ** 2
