@@ -58,11 +58,9 @@ class GainFile:
             chosen, warnings = choose_axes(stored, axes, transpose)
             self.arranged = Arranged(stored, chosen, {"ap": aps, "user": users})
             self._check_size(aps, users)
-        self.notes = [*stored.notes, *self._layout_notes()]
+        self.notes = [*stored.notes, *self._reading_notes(blocked)]
         self.warnings = [*stored.warnings, *warnings]
-        self._kept_users: Indices | None = None
-        if blocked is not None:
-            self.notes.append(f"{blocked} read as no path")
+        self._kept_users: list[int] | None = None
         if drop_unheard and not pick_users:
             self._drop_unheard()
 
@@ -80,7 +78,7 @@ class GainFile:
             axes=arranged.axes,
             has_named_axes=self._has_named_axes,
             is_list=arranged.stored.is_list,
-            kept_users=None if self._kept_users is None else self._kept_users.tolist(),
+            kept_users=self._kept_users,
             is_stored=True,
         )
 
@@ -241,9 +239,9 @@ class GainFile:
         kept = np.flatnonzero(gain[0].max(axis=0) >= BLOCKED_BELOW)
         if 0 < len(kept) < gain.shape[2]:
             self.notes.append(f"{gain.shape[2] - len(kept)} of the users left out as unheard")
-            self._kept_users = kept
+            self._kept_users = kept.tolist()
 
-    def _layout_notes(self) -> Iterator[str]:
+    def _reading_notes(self, blocked: str | None) -> Iterator[str]:
         arranged = self.arranged
         sides = [axis for axis in arranged.axes if axis != STACK]
         if self._has_named_axes:
@@ -256,6 +254,8 @@ class GainFile:
             yield f"the mean power of {arranged.shape[3]:,} values per link"
         if self._picks:
             yield f"users picked from {arranged.shape[2]:,} (seed {self._seed})"
+        if blocked is not None:
+            yield f"{blocked} read as no path"
 
 
 def holds_covariances(axes: str | None, unit: str | None) -> bool:
@@ -268,7 +268,7 @@ def holds_covariances(axes: str | None, unit: str | None) -> bool:
 def _complex_values(stored: Stored, axes: str | None) -> ValueError:
     advice, count = "--unit amplitude", len(stored.array.shape)
     if count > 2 and not axes:
-        example = ["ap", "user", "antenna", *["sample"] * (count - 3)]
+        example = ("ap", "user", "antenna") + ("sample",) * (count - 3)
         advice += f" --axes {','.join(example)}, with the axes in the file's order"
         if count > 3:
             advice += "; covariances have the axis antenna twice, and a linear unit"

@@ -30,6 +30,7 @@ SPELLINGS = {
     "deg": "degrees?|°",
 }
 PAIRS = (("x", "y"), ("longitude", "latitude"))
+# A name and what may be its unit, as in "x (m)", "x in km" or "xkm".
 LAST_WORD = re.compile(r"(.+?)(?:[ _./,(\[-]+(?:in )?([^\W\d_]+|°)|(km))[)\]]?", re.I)
 
 
@@ -123,8 +124,8 @@ def _split_unit(name: str) -> tuple[str, str]:
     if not (match := LAST_WORD.fullmatch(name.strip())):
         return name, ""
     word = (match[2] or match[3]).lower()
-    symbols = (symbol for symbol, spelt in SPELLINGS.items() if re.fullmatch(spelt, word))
-    return match[1], next(symbols, word)
+    symbols = [symbol for symbol, spelt in SPELLINGS.items() if re.fullmatch(spelt, word)]
+    return match[1], symbols[0] if symbols else word
 
 
 def _from_columns(
@@ -175,7 +176,7 @@ def _by_place(stored: Stored, role: str, count: int | None) -> Positions:
         if rows > 2 and columns in (3, 4) and counts_up(values[:, 0]):
             values = values[:, 1:]
             stored.warnings.append("its first column counts up, so it is taken for labels")
-        elif rows in (2, 3) and (columns not in (2, 3) or rows != count == columns):
+        elif rows in (2, 3) and (columns not in (2, 3) or (columns == count and rows != count)):
             values, labels = values.T, stored.labels.get(1)
         elif 1 in stored.labels and not all(map(str.isdigit, stored.labels[1])):
             headings = ", ".join(stored.labels[1])

@@ -22,7 +22,7 @@ def read(path: Path, request: Request) -> Stored:
     opener = partial(h5py.File, path, "r")
     with opener() as file:
         items: dict[str, h5py.HLObject] = {}
-        file.visititems(items.__setitem__)
+        file.visititems(items.__setitem__)  # items[name] = item, for all in all groups
         marks = {mark for item in (file, *items.values()) for mark in item.attrs}
         if "pandas_type" in marks:
             raise ValueError("pandas stores a table in pieces; save it with to_csv instead")

@@ -138,7 +138,7 @@ class _Walker:
             self._next += 8
             return kind & 0xFFFF, start + 4, kind >> 16
         (length,) = struct.unpack(f"{self._order}I", self._stream.read(4))
-        self._next += 8 + -(-length // 8) * 8
+        self._next += 8 + math.ceil(length / 8) * 8
         return kind, start + 8, length
 
 

@@ -72,4 +72,4 @@ class _Header:
 
 
 def _padded(size: int) -> int:
-    return -(-size // 4) * 4
+    return math.ceil(size / 4) * 4

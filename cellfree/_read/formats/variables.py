@@ -98,7 +98,9 @@ def _listed(contents: Contents, names: Iterable[str] | None = None) -> str:
     def described(item: Array | str) -> str:
         if isinstance(item, str):
             return item
-        return _size(item) + {0: ", a number", 1: ", a vector"}.get(_long_axes(item), "")
+        if _long_axes(item) > 1:
+            return _size(item)
+        return f"{_size(item)}, {'a vector' if _long_axes(item) else 'a number'}"
 
     # The members of structs and cells come last, so that they hide no variable.
     names = sorted(contents if names is None else names, key=lambda name: bool(NESTED.search(name)))

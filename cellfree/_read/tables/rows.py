@@ -78,7 +78,7 @@ class Row:
     def without(self, columns: Collection[int], request: Request) -> "Row | None":
         cells = [self.label(column) for column in range(len(self)) if column not in columns]
         row = parse_row(self.number, cells, request)
-        return row and dataclasses.replace(row, left_out=tuple(sorted(columns)))
+        return dataclasses.replace(row, left_out=tuple(sorted(columns))) if row else None
 
     def complaint(self, column: int) -> ValueError:
         place = f"row {self.number}, column {self.column_number(column)}"

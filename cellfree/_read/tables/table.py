@@ -25,18 +25,20 @@ def read_table(numbered_cells: Cells, request: Request, *, spaced: bool = False)
     most_rows = HEADER_ROWS + (MAX_REALIZATIONS if request.has_named_axes else MAX_APS)
     remaining = iter(_split_complex(numbered_cells) if request.holds_positions else numbered_cells)
     for number, cells in remaining:
-        if row := parse_row(number, cells, request):
-            if heading:
-                below_heading.append((number, cells))
-                # A title can have the words of such a header, but not the width of the rows too.
-                if len(row) <= len(heading.row) and (row.numbers or not request.holds_gains):
-                    return read_links(heading, itertools.chain(below_heading, remaining), request)
-            rows.append(row)
-            lower = list_heading(row, request)
-            if lower or row.numbers:
-                heading, below_heading = lower, []
-            if len(rows) > most_rows or len(rows) * len(cells) > 1.1 * MAX_FILE_VALUES:
-                raise ValueError(f"the table is beyond the limits at row {number:,}")
+        row = parse_row(number, cells, request)
+        if row is None:
+            continue
+        if heading:
+            below_heading.append((number, cells))
+            # A title can have the words of such a header, but not the width of the rows too.
+            if len(row) <= len(heading.row) and (row.numbers or not request.holds_gains):
+                return read_links(heading, itertools.chain(below_heading, remaining), request)
+        rows.append(row)
+        lower = list_heading(row, request)
+        if lower or row.numbers:
+            heading, below_heading = lower, []
+        if len(rows) > most_rows or len(rows) * len(cells) > 1.1 * MAX_FILE_VALUES:
+            raise ValueError(f"the table is beyond the limits at row {number:,}")
     if not rows:
         raise ValueError("the table is empty")
     if request.variable is not None:
