@@ -1,5 +1,6 @@
 """Matching the labels of a file beside the gains with those of the gains."""
 
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -52,7 +53,7 @@ def matching(
 
 
 def _plain(label: str) -> str:
-    return " ".join(label.casefold().split())
+    return " ".join(unicodedata.normalize("NFC", label).casefold().split())
 
 
 def _counts(names: Sequence[str]) -> bool:

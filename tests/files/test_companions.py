@@ -107,3 +107,11 @@ def test_a_mask_of_names_alone(command, here):
     serving = np.zeros(GAIN.shape)
     serving[3] = 1
     assert_allclose(command("g.csv --serving m.txt").result["power_w"], expected(serving=serving))
+
+
+def test_labels_match_however_their_accents_are_stored(command):
+    names = ["Zo\N{LATIN SMALL LETTER E WITH DIAERESIS}", *USERS[1:]]
+    pd.DataFrame(GAIN, APS, names).to_csv("g.csv")
+    CAPS.rename({"a": "Zoe\N{COMBINING DIAERESIS}"}).iloc[::-1].to_csv("caps.csv")
+    result, _ = command("g.csv --max-power-w caps.csv")
+    assert_allclose(result["power_w"], expected(max_power_w=CAPS.to_numpy()))
