@@ -8,7 +8,11 @@ from cellfree.pipeline.plan import load_study
 
 # In place of `configfile:`, which would answer a typing mistake with a traceback.
 study = load_study(
-    "config.yaml", config, workflow.config_settings.replace_workflow_config, workflow=workflow
+    "config.yaml",
+    config,
+    workflow.config_settings.replace_workflow_config,
+    workflow=workflow,
+    rules=2,
 )
 
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from cellfree._base.errors import CostWarning as CostWarning
     from cellfree._base.errors import InputWarning as InputWarning
     from cellfree._native.choice import backend as backend
+    from cellfree._own.function import batched as batched
     from cellfree._plots.plot import plot as plot
     from cellfree._read.gains import Gains as Gains
     from cellfree._read.gains import read_gains as read_gains
@@ -19,11 +20,13 @@ if TYPE_CHECKING:
     from cellfree._simulator.simulation import simulate as simulate
     from cellfree._solving.directions import sinr as sinr
     from cellfree._solving.many import solve_many as solve_many
+    from cellfree._solving.score import score as score
     from cellfree._solving.solution import ConvergenceWarning as ConvergenceWarning
     from cellfree._solving.solution import InfeasibleError as InfeasibleError
     from cellfree._solving.solution import Solution as Solution
     from cellfree._solving.solution import Solutions as Solutions
     from cellfree._solving.solve import solve as solve
+    from cellfree._study.compare import compare as compare
     from cellfree._study.results import open_results as open_results
     from cellfree._system_model.clusters import strongest_aps as strongest_aps
     from cellfree._system_model.network import Network as Network
@@ -45,11 +48,14 @@ _HOMES = {
     "Solutions": "_solving.solution",
     "assign_pilots": "_system_model.pilots",
     "backend": "_native.choice",
+    "batched": "_own.function",
+    "compare": "_study.compare",
     "open_results": "_study.results",
     "place_network": "_system_model.random_network",
     "plot": "_plots.plot",
     "random_network": "_system_model.random_network",
     "read_gains": "_read.gains",
+    "score": "_solving.score",
     "simulate": "_simulator.simulation",
     "sinr": "_solving.directions",
     "solve": "_solving.solve",

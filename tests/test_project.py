@@ -26,6 +26,7 @@ LAYERS = {
     "_schemes": 3,
     "_costs": 3,
     "_read": 3,
+    "differentiable": 3,
     "_control": 4,
     "_uplink": 5,
     "_downlink": 6,
@@ -44,6 +45,7 @@ HEAVY = {
     "matplotlib",
     "pandas",
     "scipy",
+    "seaborn",
     "snakemake",
     "xarray",
 }

@@ -1,28 +1,43 @@
 """A row for each scenario and method, with its estimate and that one's interval."""
 
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 
 from cellfree._plots.fitting import size_in, wrap
+from cellfree._plots.mapping import Curve
+from cellfree._plots.sheet import Sheet, by_panel
 from cellfree._plots.view import View
-from cellfree._study.naming import number_text
+from cellfree._study.naming import rounded_text
 
 WIDEST_NAME = 0.42
 # In font sizes.
-ROW_GAP, MARGINS = 0.6, 6.5
+ROW_GAP, MARGINS, PANEL_GAP = 0.6, 6.5, 3
 
 
-def comparison(figure: Figure, view: View) -> None:
-    axes, curves, means = figure.subplots(), view.curves(), []
+def comparison(sheet: Sheet, view: View) -> None:
+    groups = by_panel(view.curves())
+    panels = sheet.grid(len(groups), 1, sharex=True)
+    heights_in = []
+    for axes, (title, curves) in zip(panels, groups.items(), strict=True):
+        heights_in.append(_draw_rows(sheet, view, axes, curves))
+        if title:
+            axes.set_title(title, fontsize="medium")
+    em_in = float(panels[0].xaxis.label.get_fontsize()) / 72
+    margins_in = (MARGINS + PANEL_GAP * (len(panels) - 1)) * em_in
+    sheet.make_room(0, len(panels) * max(heights_in) + margins_in)
+
+
+def _draw_rows(sheet: Sheet, view: View, axes: Axes, curves: list[Curve]) -> float:
+    """Return the height that they need, in inches."""
     for row, curve in enumerate(curves):
         mean, low, high = view.metric.estimate(curve.data)
-        color, marker = view.colors[curve.data.method.item()]
-        axes.errorbar(
-            mean, row, xerr=[[mean - low], [high - mean]], capsize=2, color=color, marker=marker
-        )
-        means.append(
-            f"{mean:#.4g}".rstrip(".") if 1e-4 <= mean < 1e4 else number_text(float(f"{mean:.4g}"))
-        )
-    font = axes.xaxis.label
+        marker = view.colors[curve.data.method.item()][1]
+        errors = [[mean - low], [high - mean]]
+        axes.errorbar(mean, row, xerr=errors, capsize=2, color=curve.look["color"], marker=marker)
+        # The values stand in a column of their own, where they cover nothing.
+        place = (1, row), (3, 0), ("axes fraction", "data"), "offset points"
+        axes.annotate(rounded_text(mean, 4), *place, va="center")
+        sheet.record(curve.number, curve.data, **view.quantity, value=mean, low=low, high=high)
+    figure, font = sheet.figure, axes.xaxis.label
     room_in = WIDEST_NAME * figure.get_figwidth()
     names = [curve.name for curve in curves]
     if any(size_in(figure, font, name)[0] > room_in for name in names):
@@ -33,12 +48,5 @@ def comparison(figure: Figure, view: View) -> None:
         ylim=(len(curves) - 0.5, -0.5),
     )
     axes.margins(x=0.1)
-    # The values stand in a column of their own, where they cover nothing.
-    for row, text in enumerate(means):
-        axes.annotate(
-            text, (1, row), (3, 0), ("axes fraction", "data"), "offset points", va="center"
-        )
-
-    em_in = float(font.get_fontsize()) / 72
-    row_in = max(size_in(figure, font, name)[1] for name in names) + ROW_GAP * em_in
-    figure.set_figheight(max(figure.get_figheight(), len(curves) * row_in + MARGINS * em_in))
+    gap_in = ROW_GAP * float(font.get_fontsize()) / 72
+    return len(curves) * (max(size_in(figure, font, name)[1] for name in names) + gap_in)

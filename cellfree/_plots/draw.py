@@ -1,49 +1,91 @@
-"""From a dataset and the keys of a figure to the finished figure."""
+"""From a view of some results to the finished figure."""
 
-import json
-from typing import Any
+from collections.abc import Sequence
 
-import xarray as xr
+import matplotlib as mpl
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cellfree._base.lazy import load
 from cellfree._plots.canvas import canvas
-from cellfree._plots.fitting import fit
-from cellfree._plots.kinds import KINDS, choose_metric, choose_x
+from cellfree._plots.fitting import fit, fit_ticks
+from cellfree._plots.fonts import fallback_fonts
+from cellfree._plots.kinds import KINDS
+from cellfree._plots.sheet import Sheet
 from cellfree._plots.view import View
-from cellfree._settings.setting import Settings
-from cellfree._study.results import without_stored
 
 
-def draw(results: xr.Dataset, options: Settings, colors: Any) -> Figure:
-    kind = KINDS[options["figure"]]
-    results = (results.isel(realization=[0]) if kind.stores else without_stored(results)).compute()
-    x = choose_x(options["figure"], options["x"], _scenarios(results))
-    view = View.of(results, x, choose_metric(options["figure"], options["metric"]), options, colors)
-    with canvas(options, options["math"]) as figure:
-        load(kind.draw)(figure, view)
-        _adjust_axes(figure, options, has_own_x_scale=bool(x))
+def draw(view: View) -> Sheet:
+    options = view.options
+    with canvas(options, options["math"], _texts_of(view)) as figure:
+        sheet = Sheet(figure, options["legend"])
+        _draw(sheet, view)
+        _label_outer(sheet.axes)
         fit(figure, options["title"])
-    return figure
+    return sheet
 
 
-def _scenarios(results: xr.Dataset) -> list[Settings]:
-    stored = json.loads(results.attrs["settings"])
-    return [stored[index] for index in results.scenario.to_numpy()]
+def draw_into(given: Sequence[Axes], view: View) -> Sheet:
+    """In the caller's style, and with the layout left to them."""
+    options, figure = view.options, given[0].get_figure(root=True)
+    assert isinstance(figure, Figure)
+    own_fonts = mpl.rcParams["font.family"]
+    fonts = [*own_fonts, *fallback_fonts(_texts_of(view), own_fonts, options["math"])]
+    with mpl.rc_context({"text.parse_math": options["math"], "font.family": fonts}):
+        sheet = Sheet(figure, options["legend"], given)
+        _draw(sheet, view)
+        if options["title"] and len(given) == 1:
+            given[0].set_title(options["title"])
+        elif options["title"]:
+            figure.suptitle(options["title"])
+        for axes in given:
+            # These texts are older than the context.
+            for text in (
+                axes.title,
+                axes.xaxis.label,
+                axes.yaxis.label,
+                *axes.get_xticklabels(),
+                *axes.get_yticklabels(),
+            ):
+                text.set_parse_math(options["math"] or "\\mathdefault" in text.get_text())
+                text.set_fontfamily([*text.get_fontfamily(), *fonts[len(own_fonts) :]])
+            fit_ticks(figure, axes)
+    return sheet
 
 
-def _adjust_axes(figure: Figure, options: Settings, has_own_x_scale: bool) -> None:
-    """Of panels above one another, the y keys are for the top one."""
-    for axes in figure.axes:
-        if not (place := axes.get_subplotspec()):
-            continue
-        wanted = {key: options[key] for key in ("xscale", "xlim") if options[key]}
-        if has_own_x_scale:
-            wanted.pop("xscale", None)
-        if place.is_first_row() or options["figure"] == "map":
-            wanted |= {key: options[key] for key in ("yscale", "ylim") if options[key]}
-        if options["xlabel"] is not None and axes.get_xlabel():
-            wanted["xlabel"] = options["xlabel"]
-        if options["ylabel"] is not None and axes is figure.axes[0]:
-            wanted["ylabel"] = options["ylabel"]
+def _draw(sheet: Sheet, view: View) -> None:
+    options = view.options
+    load(KINDS[options["figure"]].draw)(sheet, view)
+    wanted = {key: options[key] for key in ("xscale", "xlim", "yscale", "ylim") if options[key]}
+    if options["x"]:  # that axis has its scale already
+        wanted.pop("xscale", None)
+    for axes in sheet.axes:
         axes.set(**wanted)
+        if options["ylabel"] is not None:
+            axes.set_ylabel(options["ylabel"])
+    for axes in sheet.given or sheet.figure.axes:
+        is_colour_bar = not sheet.given and not axes.get_subplotspec()
+        is_only_one = len(sheet.axes) == 1 and options["figure"] != "scaling"
+        if options["xlabel"] is not None and not is_colour_bar:
+            axes.set_xlabel(options["xlabel"] if axes.get_xlabel() or is_only_one else "")
+
+
+def _label_outer(panels: Sequence[Axes]) -> None:
+    """Titles of axes stand only at the left and at the foot of a grid."""
+    for at, axes in enumerate(panels):
+        place = axes.get_subplotspec()
+        assert place
+        if not place.is_first_col():
+            axes.set_ylabel("")
+        if at + place.get_geometry()[1] < len(panels):
+            axes.set_xlabel("")
+
+
+def _texts_of(view: View) -> list[str]:
+    """All that users may have typed."""
+    options, metric = view.options, view.metric
+    texts = [options["title"], options["xlabel"], options["ylabel"], metric.name, metric.unit]
+    texts += options["names"].values()
+    for name, values in view.dataset.coords.items():
+        texts += [str(name), *(values.to_numpy().flat if values.dtype.kind in "OUT" else ())]
+    return [str(text) for text in texts if text]

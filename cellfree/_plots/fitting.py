@@ -6,7 +6,6 @@ import re
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullFormatter
@@ -30,7 +29,9 @@ def fit(figure: Figure, title: str) -> None:
         columns, is_map = _columns(axes), axes.get_aspect() == 1
         title_room_in = (0.6 if is_map else 0.8) * figure.get_figwidth() / columns
         grow(figure, rewrap(figure, axes.title, title_room_in) / columns)
-        _fit_names(figure, axes, 0.75 * figure.get_figwidth() / columns)
+        wider_in, taller_in = _fit_names(figure, axes, 0.75 * figure.get_figwidth() / columns)
+        figure.set_figwidth(figure.get_figwidth() + columns * wider_in)
+        grow(figure, taller_in / columns)
     _lay_out(figure)
     changes = [_fit_labels(figure, axes) for axes in figure.axes]
     if any(changes):
@@ -41,6 +42,13 @@ def fit(figure: Figure, title: str) -> None:
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
             _thin(figure, axis)
+
+
+def fit_ticks(figure: Figure, axes: Axes) -> None:
+    """The last step in the caller's axes, whose size is not ours to change."""
+    for axis in (axes.xaxis, axes.yaxis):
+        _label_logarithms_plainly(axis)
+    _fit_names(figure, axes, axes.get_window_extent().width / figure.dpi)
 
 
 def shown_ticks(axis: Axis) -> list[tuple[float, Text]]:
@@ -76,11 +84,11 @@ def _label_logarithms_plainly(axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def _fit_names(figure: Figure, axes: Axes, space_in: float) -> None:
-    """Ticks that are names are wrapped to their slots, or else turned."""
+def _fit_names(figure: Figure, axes: Axes, space_in: float) -> tuple[float, float]:
+    """Wrap or turn ticks that are names. Return the width and the height that they lack."""
     ticks = shown_ticks(axes.xaxis) if axes.xaxis.get_gid() == "names" else []
     if not ticks:
-        return
+        return 0, 0
     places, texts = zip(*ticks, strict=True)
     slot_in = 0.9 * space_in / len(ticks)
     words = (word for text in texts for word in text.get_text().split())
@@ -89,10 +97,9 @@ def _fit_names(figure: Figure, axes: Axes, space_in: float) -> None:
     axes.set_xticks(places, names, rotation=0 if is_flat else 90)
     sizes = [size_in(figure, texts[0], name) for name in names]
     tallest_in = max(height if is_flat else width for width, height in sizes)
-    grow(figure, tallest_in - size_in(figure, texts[0], "x")[1])
-    if not is_flat:  # every name must show, so the figure widens if it has to
-        lacking_in = len(names) * 1.4 * max(height for _, height in sizes) - space_in
-        figure.set_figwidth(figure.get_figwidth() + max(lacking_in, 0))
+    turned_in = len(names) * 1.4 * max(height for _, height in sizes)
+    wider_in = 0 if is_flat else max(turned_in - space_in, 0)  # every name must show
+    return wider_in, tallest_in - size_in(figure, texts[0], "x")[1]
 
 
 def _fit_labels(figure: Figure, axes: Axes) -> bool:
@@ -131,8 +138,7 @@ def size_in(figure: Figure, text: Text, content: str | None = None) -> tuple[flo
         fontproperties=text.get_fontproperties(),
     )
     probe.set_figure(figure)
-    assert isinstance(figure.canvas, FigureCanvasAgg)
-    box = probe.get_window_extent(figure.canvas.get_renderer())  # type: ignore[no-untyped-call]
+    box = probe.get_window_extent()
     return box.width / figure.dpi, box.height / figure.dpi
 
 

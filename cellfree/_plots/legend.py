@@ -1,5 +1,6 @@
 """A legend that fits: inside the axes if it is small, and otherwise below them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -13,36 +14,55 @@ INSIDE_UP_TO, WIDEST_INSIDE = 3, 0.45
 # In font sizes: the handle, its gap, and the gap between columns.
 ENTRY_PADDING = 5.7
 FREE_ROWS = 2
+WIDEST_BESIDE = 0.25
+BESIDE_AXES: dict[str, dict[str, Any]] = {
+    "below": {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": 2, "frameon": False},
+    "right": {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False},
+}
 
 
 def add_legend(
-    figure: Figure, axes: Axes, entries: dict[str, Any], below: bool = False, **options: Any
+    figure: Figure, panels: Sequence[Axes], entries: dict[str, Any], place: str, **options: Any
 ) -> None:
-    def named(legend: Legend) -> Legend:
-        # matplotlib would hide a name that starts with an underscore.
-        for text, name in zip(legend.get_texts(), entries, strict=True):
-            text.set_text(name)
-        return legend
-
-    handles, placeholders = list(entries.values()), ["-"] * len(entries)
-    font, room_in = axes.xaxis.label, figure.get_figwidth()
-    em_in = float(font.get_fontsize()) / 72
-    widest_in = max(size_in(figure, font, name)[0] for name in entries)
-    if not below and len(entries) <= INSIDE_UP_TO and widest_in < WIDEST_INSIDE * room_in:
-        legend = named(axes.legend(handles, placeholders, **options))
+    axes, room_in = panels[-1], figure.get_figwidth()
+    if place not in ("auto", "below", "right"):
+        add_legend_to_axes(axes, entries, place)
+        return
+    em_in = float(axes.xaxis.label.get_fontsize()) / 72
+    widest_in = max(size_in(figure, axes.xaxis.label, name)[0] for name in entries)
+    is_small = len(entries) <= INSIDE_UP_TO and widest_in < WIDEST_INSIDE * room_in
+    if place == "auto" and is_small and len(panels) == 1:
+        legend = _legend_in(axes, entries, **options)
         if not _covers_a_curve(legend, axes):
             return
         legend.remove()
+    if place == "right":
+        legend = _legend_in(figure, entries, loc="outside right center", frameon=False)
+        for text in legend.get_texts():
+            rewrap(figure, text, WIDEST_BESIDE * room_in)
+        height_in = legend.get_window_extent().height / figure.dpi + 2 * em_in
+        grow(figure, height_in - figure.get_figheight())
+        return
     columns = max(1, min(4, len(entries), int(room_in / (widest_in + ENTRY_PADDING * em_in))))
-    legend = named(
-        figure.legend(
-            handles, placeholders, loc="outside lower center", ncols=columns, frameon=False
-        )
-    )
+    legend = _legend_in(figure, entries, loc="outside lower center", ncols=columns, frameon=False)
     for text in legend.get_texts():
         rewrap(figure, text, room_in - ENTRY_PADDING * em_in)
     # The figure grows with a long legend, which would otherwise squeeze the axes away.
     grow(figure, legend.get_window_extent().height / figure.dpi - 1.5 * FREE_ROWS * em_in)
+
+
+def add_legend_to_axes(axes: Axes, entries: dict[str, Any], place: str, **options: Any) -> None:
+    if place != "auto":
+        options = BESIDE_AXES.get(place, {"loc": place.replace("-", " ")})
+    _legend_in(axes, entries, **options)
+
+
+def _legend_in(parent: Axes | Figure, entries: dict[str, Any], **options: Any) -> Legend:
+    legend = parent.legend(list(entries.values()), ["-"] * len(entries), **options)
+    # matplotlib would hide a name that starts with an underscore.
+    for text, name in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(name)
+    return legend
 
 
 def _covers_a_curve(legend: Legend, axes: Axes) -> bool:
@@ -53,4 +73,9 @@ def _covers_a_curve(legend: Legend, axes: Axes) -> bool:
         for line in axes.lines
         if line.get_linestyle() != "None"
     )
+    points = (
+        each.get_offset_transform().transform(each.get_offsets()) for each in axes.collections
+    )
+    if any(box.count_contains(each) for each in points):
+        return True
     return any(curve.intersects_bbox(box, filled=False) for curve in curves)

@@ -12,7 +12,8 @@ from cellfree._plots.canvas import canvas, save
 from cellfree._plots.colors import colors_of
 from cellfree._plots.fitting import fit
 from cellfree._plots.legend import add_legend
-from cellfree._plots.maps import POWER_TITLE, Panel, draw_panels
+from cellfree._plots.maps import POWER_TITLE, Panel, draw_panels, loads_of
+from cellfree._plots.sheet import Sheet
 from cellfree._settings.declared import DEFAULT
 from cellfree._system_model.network import Network
 from cellfree._system_model.sites import Sites
@@ -28,7 +29,7 @@ def plot_users(path: Path, variables: Mapping[str, Any], names: Sequence[str], m
         method: (variables["se"], variables["power_w"]),
         "full-power": (variables["full_power_se"], variables["power_cap_w"]),
     }
-    with canvas(STYLE) as figure:
+    with canvas(STYLE, texts=[*names, method]) as figure:
         upper, lower = figure.subplots(2, sharex=True)
         entries = {}
         for name, (color, marker) in colors_of(curves, curves).items():
@@ -58,7 +59,7 @@ def plot_users(path: Path, variables: Mapping[str, Any], names: Sequence[str], m
             ticks = MaxNLocator(8, integer=True).tick_values(0, max(users[-1], 1))
             shown = [int(tick) for tick in ticks if tick in users]
             lower.set_xticks(shown, [names[user] for user in shown])
-        add_legend(figure, upper, entries, below=True)
+        add_legend(figure, [upper], entries, "below")
         figure.align_ylabels()
         fit(figure, f"Median and quartiles of {count} realizations" if count > 1 else "")
     save(figure, [path])
@@ -70,8 +71,9 @@ def plot_map(
     """Of the first realization."""
     is_power = metric == "power_w"
     shade = to_db(variables["power_w"][0] * 1000) if is_power else variables["se"][0]
-    panel = Panel("", sites.ap_xy_m, sites.user_xy_m, network.active, shade, sites.wrap_side_m)
+    places_m, loads_w = (sites.ap_xy_m, sites.user_xy_m), loads_of(variables)
+    panel = Panel("", *places_m, network.active, shade, sites.wrap_side_m, loads_w)
     with canvas(DEFAULT) as figure:
-        draw_panels(figure, [panel], POWER_TITLE if is_power else "SE (bit/s/Hz)")
+        draw_panels(Sheet(figure), [panel], POWER_TITLE if is_power else "SE (bit/s/Hz)")
         fit(figure, "Realization 0" if len(variables["se"]) > 1 else "")
     save(figure, [path])

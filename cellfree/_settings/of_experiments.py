@@ -1,8 +1,12 @@
 """The settings of experiments and their figures."""
 
+from typing import Any
+
+from cellfree._base.checks import spelling
 from cellfree._base.limits import MAX_REALIZATIONS
 from cellfree._settings.setting import Group, Setting
 from cellfree._settings.values import (
+    TRUTH,
     Number,
     OneOf,
     Several,
@@ -13,6 +17,23 @@ from cellfree._settings.values import (
 )
 
 LIMITS = Several(Number(-1e30, 1e30), 2)
+FORMATS = ("pdf", "png", "svg", "eps")
+CORNERS = ("upper-left", "upper-right", "lower-left", "lower-right")
+
+
+class Place(OneOf):
+    """Of a legend. False is none, true is auto, and a space can stand for a hyphen."""
+
+    def parse(self, typed: Any) -> str:
+        word = spelling(typed).replace(" ", "-")
+        return super().parse({True: "auto", False: "none", None: word}[TRUTH.get(word)])
+
+    def check(self, name: str, value: Any) -> str:
+        try:
+            return self.parse(value)
+        except ValueError as error:
+            raise ValueError(f"{name} {error}, not {value!r}") from None
+
 
 # fmt: off
 DECLARED = (
@@ -32,15 +53,29 @@ DECLARED = (
             "in the command"),
     Setting("optional", Group.EXPERIMENT, Truth(), False,
             "run only by name or through `extras`"),
-    Setting("figure", Group.FIGURE, OneOf("_plots.kinds:KINDS"), "",
-            "the kind of figure; required"),
+    Setting("figure", Group.FIGURE, OneOf("_plots.kinds:KINDS"), "none",
+            "the kind of figure; without one, the experiment just writes its dataset and summary"),
     Setting("x", Group.FIGURE, Text(), None,
             "the setting on the x axis; if not given, the figure's usual one or that with the "
             "most values"),
-    Setting("metric", Group.FIGURE, OneOf("_study.metrics:METRICS"), None,
-            "what the figure shows; if not given, its usual one"),
+    Setting("y", Group.FIGURE, Text(), None,
+            "the setting on a heatmap's y axis, or `method`"),
+    Setting("color", Group.FIGURE, Text(), None,
+            "what colour stands for: `method` or a setting that varies"),
+    Setting("dash", Group.FIGURE, Text(), None,
+            "what the dash stands for, likewise; if not given, all that is left"),
+    Setting("panel", Group.FIGURE, Text(), None,
+            "what gets a panel for each of its values, likewise"),
+    Setting("bands", Group.FIGURE, Truth(), True,
+            "shade the interval around each curve; `style` can hold this too"),
+    Setting("legend", Group.FIGURE, Place(("auto", "none", "below", "right", *CORNERS)), "auto",
+            "where the legend stands; `style` can hold this too"),
+    Setting("metric", Group.FIGURE, OneOf("_study.metrics:METRICS", True), None,
+            "what the figure shows and `baseline` compares; if not given, the figure's usual one"),
+    Setting("baseline", Group.FIGURE, Text(), None,
+            "a method that the summary and `paired` compare the others with"),
     Setting("names", Group.FIGURE, Table(Text()), None,
-            "display names of methods, scenarios and ticks; `style` can hold them for all figures"),
+            "display names of methods, scenarios, ticks and metrics; `style` can hold them too"),
     Setting("xlabel", Group.FIGURE, Text(), None,
             "in place of the x axis' own title"),
     Setting("ylabel", Group.FIGURE, Text(), None,
@@ -66,6 +101,8 @@ DECLARED = (
             "its height; it grows for a long legend, title or list of rows", unit="in"),
     Setting("font_size_pt", Group.STYLE, Number(4, 30), 8.0,
             "size of its text", unit="pt"),
+    Setting("formats", Group.STYLE, Several(OneOf(FORMATS)), ["pdf", "png"],
+            "the files of each figure"),
     Setting("dpi", Group.STYLE, Whole(50, 1200), 300,
             "resolution of the PNG"),
 )

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from cellfree._own.reference import Reference
 from cellfree._own.sources import asked_for
 from cellfree._settings.declared import DEFAULT, SETTINGS, pick, section
+from cellfree._settings.of_experiments import FORMATS
 from cellfree._settings.values import PerUser
 
 # Every experiment is a target, so none may take the name of a rule.
@@ -28,7 +29,7 @@ RULES = (
 TOP_KEYS = [*section("study"), "system", "solver", "style", "experiments"]
 EXPERIMENT_KEYS = [*section("experiment"), "batch_size", "scenarios"]
 # These keys of a figure can also stand in `style`, for all figures.
-SHARED_LOOKS = ("names", "math")
+SHARED_LOOKS = ("names", "math", "bands", "legend")
 SECTIONS = {
     "system": section("system"),
     "solver": section("solver"),
@@ -85,10 +86,13 @@ def validated(content: Mapping[str, Any]) -> Config:
         for name, entry in entries.items()
     }
     for name, experiment in zip(entries, experiments.values(), strict=True):
-        experiment["names"] = (style.get("names") or {}) | (experiment["names"] or {})
-        if "math" not in entries[name]:
-            experiment["math"] = style.get("math", False)
+        experiment["own_names"] = experiment["names"] or {}
+        experiment |= {k: style[k] for k in SHARED_LOOKS if k in style and k not in entries[name]}
+        experiment["names"] = (style.get("names") or {}) | experiment["own_names"]
     style = pick(DEFAULT | style, *section("style"))
+    style["formats"] = [name for name in FORMATS if name in style["formats"]]
+    if not style["formats"]:
+        raise _refusal("style.formats", [], "must not be empty; for no figure, leave `figure` out")
     return Config(top["seed"], system | solver, style, experiments)
 
 
@@ -132,7 +136,6 @@ def parsed_section(content: Any, keys: Collection[str], path: str) -> dict[str, 
 def _experiment(entry: Any, path: str) -> dict[str, Any]:
     _check_keys(entry, EXPERIMENT_KEYS, path)
     experiment = pick(DEFAULT, *section("experiment")) | dict(entry)
-    _required(entry, "figure", path)
     for key in entry.keys() - {"methods", "scenarios"}:
         if key == "batch_size" and entry[key] is None:
             del experiment[key]

@@ -10,13 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellfree._base.arrays import Floats
+from cellfree._base.arrays import Booleans, Floats
 from cellfree._settings.setting import Settings
 from cellfree._study.results import SE_UNIT
 
 # Variables by name, each with a first axis of realizations. Users beyond a scenario's are NaN.
 Values = Mapping[Any, Any]
 CONFIDENCE = 0.95
+# The variable in which `measure` leaves a metric that it has computed.
+MEASURED = "measured"
 
 
 class Estimate(NamedTuple):
@@ -50,7 +52,7 @@ def quantile_estimate(samples: Floats, level: float) -> Estimate:
     return Estimate(value, float(low), float(high))
 
 
-def share_estimate(outcomes: Floats) -> Estimate:
+def share_estimate(outcomes: Floats | Booleans) -> Estimate:
     """The share of ones, with Wilson's interval, which has a width at 0 and 1 too."""
     share, count = float(outcomes.mean()), len(outcomes)
     z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
@@ -69,12 +71,19 @@ class Metric(NamedTuple):
     unit: str = SE_UNIT
     estimator: Callable[[Values], Estimate] | None = None
     """By default the mean of the samples."""
+    lower_is_better: bool = False
+
+    def per_network(self, values: Values) -> Floats:
+        """(realization,) The mean over a network's users, or NaN if it has no value."""
+        samples = self.samples(values)
+        return np.ma.masked_invalid(samples.reshape(len(samples), -1)).mean(axis=1).filled(np.nan)
 
     def estimate(self, values: Values) -> Estimate:
         if self.estimator:
             return self.estimator(values)
-        samples = self.samples(values)
-        return mean_estimate(np.nanmean(samples.reshape(len(samples), -1), axis=1))
+        means = self.per_network(values)
+        means = means[~np.isnan(means)]
+        return mean_estimate(means) if len(means) else Estimate(np.nan, np.nan, np.nan)
 
 
 def _of(variable: str) -> Callable[[Values], Floats]:
@@ -86,6 +95,7 @@ def _se(values: Values) -> Floats:
     return se[:, ~np.isnan(se[0])]
 
 
+measured_samples = _of(MEASURED)
 METRICS = {
     "se": Metric(_se, "Per-user SE", "Mean per-user SE"),
     "min_se": Metric(_of("min_se"), "Min SE", "Mean min SE"),
@@ -96,7 +106,7 @@ METRICS = {
         "95%-likely SE",
         estimator=lambda values: quantile_estimate(_se(values), 0.05),
     ),
-    "power_w": Metric(_of("power_w"), "Data power", "Mean data power", "W"),
+    "power_w": Metric(_of("power_w"), "Data power", "Mean data power", "W", lower_is_better=True),
     "feasible": Metric(
         _of("feasible"),
         "Feasible",
@@ -104,6 +114,10 @@ METRICS = {
         "",
         lambda values: share_estimate(_of("feasible")(values)),
     ),
+    "gap": Metric(
+        measured_samples, "Proven relative gap", "Mean proven relative gap", "", None, True
+    ),
+    "optimum_share": Metric(measured_samples, "Share of the optimum", "Mean share", ""),
 }
 
 

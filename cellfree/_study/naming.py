@@ -1,9 +1,12 @@
 """Words for the scenarios of a dataset, as legends, axes and tables show them."""
 
+import json
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from cellfree._own.reference import Reference
 from cellfree._settings.declared import DBM_TWIN, SETTINGS
 from cellfree._settings.of_networks import DETERMINES
 from cellfree._settings.setting import Settings
@@ -14,6 +17,8 @@ if TYPE_CHECKING:
 PREFIXES = {12: "T", 9: "G", 6: "M", 3: "k"}
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 LONGEST_LIST = 30
+# Curves under different bounds cannot be compared, so not even a label hides this setting.
+ALWAYS_NAMED = "se_bound"
 
 
 def varied(scenarios: Sequence[Settings]) -> list[str]:
@@ -51,11 +56,73 @@ def number_text(value: float) -> str:
     return text.replace("-", "\N{MINUS SIGN}")
 
 
+def rounded_text(value: float, digits: int) -> str:
+    """With this many significant digits, trailing zeros included."""
+    rounded = float(f"{value:.{digits}g}")
+    if not 1e-4 <= abs(rounded) < 10**digits:
+        return number_text(rounded)
+    return f"{rounded:#.{digits}g}".rstrip(".").replace("-", "\N{MINUS SIGN}")
+
+
+def share_text(share: float) -> str:
+    """In percent. Only none and all read 0% and 100%."""
+    if 0 < share < 0.01 or 0.99 < share < 1:
+        return "<1%" if share < 0.5 else ">99%"
+    return f"{share:.0%}"
+
+
+def mid_sentence(words: str) -> str:
+    """Without the capital at its start, unless that belongs to an abbreviation."""
+    return words[0].lower() + words[1:] if words[1:2].islower() else words
+
+
+def display_name(text: str, shown_as: Mapping[str, str], default: str | None = None) -> str:
+    """An own function can be named as `file.py:function`, or as `function` alone."""
+    reference = Reference.of(text)
+    for key in (text, reference.name if reference else text):
+        if key in shown_as:
+            return shown_as[key]
+    return text if default is None else default
+
+
+def method_names(methods: Sequence[str], shown_as: Mapping[str, str]) -> list[str]:
+    return _distinct(methods, [display_name(method, shown_as) for method in methods])
+
+
+def value_names(dataset: "xr.Dataset", setting: str, shown_as: Mapping[str, str]) -> list[str]:
+    """Each scenario's value of one setting, in words."""
+    values = dataset[setting].to_numpy().tolist()
+    if setting == "label":
+        return _distinct(values, [display_name(value, shown_as) or "no label" for value in values])
+    return _distinct(values, [_shown_phrase(setting, [value], shown_as) for value in values])
+
+
+def unmatched_names(
+    names: Iterable[str], subjects: Iterable[str], scenarios: Sequence[Settings]
+) -> list[str]:
+    """Those keys of `names` that no figure of these scenarios, methods and metrics could show."""
+    known = set(subjects)
+    for setting in dict.fromkeys(["label", "aps", "users", "antennas", *varied(scenarios)]):
+        values = [scenario[setting] for scenario in scenarios]
+        scale, _ = prefixed(setting, max((v for v in values if isinstance(v, float)), default=0))
+        for value in values:
+            value = json.dumps(value) if isinstance(value, list | dict) else value
+            known |= {str(value), tick_text(setting, value, scale), _phrase(setting, [value])}
+    known |= {reference.name for text in known if (reference := Reference.of(text))}
+    # A scenario's whole name is a list of these. Its "1/2 antennas" are not spelt out here.
+    part = "|".join([*map(re.escape, known), r"[^,]*\d/\d[^,]*"])
+    return [name for name in names if not re.fullmatch(f"({part})(, ({part}))*", name)]
+
+
 def value_text(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def tick_text(setting: str, value: Any, scale: float = 1) -> str:
+def tick_text(
+    setting: str, value: Any, scale: float = 1, shown_as: Mapping[str, str] | None = None
+) -> str:
+    if isinstance(value, str) and (name := display_name(value, shown_as or {}, "")):
+        return name
     declared = SETTINGS.get(setting)
     if _is_unset(value):
         return declared.unset if declared else "none"
@@ -73,6 +140,34 @@ def followers(dataset: "xr.Dataset", along: str) -> list[str]:
         for name, values in settings.items()
         if name != "label" and _count(values) > 1 and _count(positions, values) == _count(positions)
     ]
+
+
+def without_settings(
+    dataset: "xr.Dataset", keys: Iterable[str | None], along: str | None = None
+) -> "xr.Dataset":
+    """For naming what is left once these keys are shown: it lacks them, and all that they tell."""
+    settings = _coordinates(dataset)
+    shown = {key: settings[key] for key in keys if key in settings}
+    if not shown:
+        return dataset
+    told = [
+        name
+        for name, values in settings.items()
+        if _count(*shown.values(), values) == _count(*shown.values())
+        and (name in shown or name not in (along, ALWAYS_NAMED))
+    ]
+    labels = [""] * dataset.sizes["scenario"] if "label" in told else settings["label"]
+    return dataset.drop_vars(told).assign_coords(label=("scenario", labels))
+
+
+def settings_within_curves(dataset: "xr.Dataset", along: str | None) -> dict[str, int]:
+    """The number of values of each setting that varies between curves, but not along them."""
+    curves = scenario_names(dataset, along)
+    return {
+        name: _count(values)
+        for name, values in sorted(_settings(dataset, along).items(), key=lambda s: s[0] != "label")
+        if _count(values) > 1 and _count(curves, values) == _count(curves)
+    }
 
 
 def scenario_names(
@@ -93,13 +188,13 @@ def scenario_names(
         places = [positions[at] for at in members]
         telling = [name for name in own if _count(places, own[name]) > _count(places)]
         keys = [repr([own[name][at] for name in telling]) for at in range(len(members))]
+        among = own | {name: settings[name] for name in own if name == ALWAYS_NAMED}
+        named = [n for n in own if n in telling or (n not in on_axis and _count(among[n]) > 1)]
         for curve in _grouped(keys).values():
-            phrases = [label] + [
-                _phrase(name, [values[at] for at in curve])
-                for name, values in own.items()
-                if name in telling or (name not in on_axis and _count(values) > 1)
+            phrases = [shown_as.get(label, label)] + [
+                _shown_phrase(name, [own[name][at] for at in curve], shown_as) for name in named
             ]
-            name = ", ".join(shown_as.get(phrase, phrase) for phrase in phrases if phrase)
+            name = ", ".join(filter(None, phrases))
             name = shown_as.get(name, name)
             if name in names.values():  # rounding or a display name must not merge two curves
                 name += f" ({len(set(names.values())) + 1})"
@@ -107,12 +202,16 @@ def scenario_names(
     return [names[index] for index in range(len(labels))]
 
 
-def _settings(dataset: "xr.Dataset", along: str | None) -> dict[str, list[Any]]:
-    settings = {
+def _coordinates(dataset: "xr.Dataset") -> dict[str, list[Any]]:
+    return {
         str(name): coordinate.to_numpy().tolist()
         for name, coordinate in dataset.coords.items()
         if coordinate.dims == ("scenario",) and name != "scenario"
     }
+
+
+def _settings(dataset: "xr.Dataset", along: str | None) -> dict[str, list[Any]]:
+    settings = _coordinates(dataset)
     for watts, dbm in DBM_TWIN.items():
         if dbm in settings:  # one of the two is enough
             keeps_watts = along == watts or (along != dbm and any(map(_is_unset, settings[dbm])))
@@ -132,6 +231,23 @@ def _grouped(keys: Sequence[str]) -> dict[str, list[int]]:
 
 def _count(*columns: Sequence[Any]) -> int:
     return len(set(map(repr, zip(*columns, strict=True))))
+
+
+def _distinct(values: Sequence[Any], texts: Sequence[str]) -> list[str]:
+    """Rounding or a display name must not make two values read alike."""
+    shown: dict[str, str] = {}
+    for value, text in zip(values, texts, strict=True):
+        if repr(value) not in shown:
+            shown[repr(value)] = f"{text} ({len(shown) + 1})" if text in shown.values() else text
+    return [shown[repr(value)] for value in values]
+
+
+def _shown_phrase(setting: str, values: Sequence[Any], shown_as: Mapping[str, str]) -> str:
+    """A display name can stand for the phrase, or for a value that is text."""
+    phrase = _phrase(setting, values)
+    if phrase not in shown_as and _count(values) == 1 and isinstance(values[0], str):
+        return display_name(values[0], shown_as, phrase)
+    return shown_as.get(phrase, phrase)
 
 
 def _phrase(setting: str, values: Sequence[Any]) -> str:

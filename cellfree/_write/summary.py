@@ -1,11 +1,15 @@
 """A row of results/<experiment>.csv. Released columns keep their places, so new ones go last."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cellfree._settings.setting import Settings
 from cellfree._study.metrics import METRICS, Values, mbps_per_se
+from cellfree._study.selection import methods_of
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 READS = (
     "se",
@@ -54,6 +58,23 @@ def summary_of(values: Values, settings: Settings | None) -> dict[str, Any]:
     if settings:
         row |= {name: row[se] * mbps_per_se(settings) for se, name in IN_MBPS.items()}
     return row
+
+
+def compared_with(results: "xr.Dataset", baseline: str, metric: str) -> list[dict[str, Any]]:
+    """The further columns of each row when a baseline is named."""
+    from cellfree._study.compare import paired_statistics  # these load xarray
+    from cellfree._study.measure import measure
+
+    results, described = measure(results, metric)
+    at, rows = methods_of(results).index(baseline), []
+    for scenario, method in np.ndindex(results.sizes["scenario"], results.sizes["method"]):
+        ours, theirs = (
+            described.per_network(results.isel(scenario=scenario, method=index))
+            for index in (method, at)
+        )
+        statistics = paired_statistics(described, ours, theirs)
+        rows.append({"baseline": baseline, "compared_metric": metric} | statistics)
+    return rows
 
 
 def _bound_kind(values: Values) -> str:

@@ -4,6 +4,7 @@ import csv
 import html
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from cellfree._base.atomic import PathLike, write_text
@@ -16,6 +17,10 @@ HTML_HEAD = """<!doctype html>
 table { border-collapse: collapse; font: 13px sans-serif }
 th, td { border-bottom: 1px solid #ccc; padding: 4px 8px; white-space: nowrap }
 </style>"""
+GREEK = (
+    *("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "kappa", "mu", "nu"),
+    *("xi", "pi", "rho", "sigma", "tau", "phi", "chi", "psi", "omega"),
+)
 LATEX_ESCAPES = str.maketrans(
     {sign: f"\\{sign}" for sign in "$_%&#{}"}
     | {
@@ -29,8 +34,14 @@ LATEX_ESCAPES = str.maketrans(
         "[": "{[}",
         "*": "{*}",
         "\n": " ",
-        "\N{GREEK SMALL LETTER TAU}": r"$\tau$",
+        "\N{MINUS SIGN}": "$-$",
+        "\N{PLUS-MINUS SIGN}": r"$\pm$",
+        "\N{MULTIPLICATION SIGN}": r"$\times$",
+        "\N{SUPERSCRIPT MINUS}": "$^-$",
     }
+    | {raised: f"$^{digit}$" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+    | {unicodedata.lookup(f"GREEK SMALL LETTER {name}"): f"$\\{name}$" for name in GREEK}
+    | {"\N{GREEK SMALL LETTER LAMDA}": r"$\lambda$"}
 )
 
 
@@ -45,23 +56,37 @@ def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[obj
 
 
 def write_latex(
-    path: PathLike, caption: str, header: Sequence[str], rows: Iterable[Sequence[str]]
+    path: PathLike,
+    caption: str,
+    header: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    text_columns: int = 1,
+    has_math: bool = False,
+    spans_page: bool = False,
 ) -> None:
-    def line(cells: Sequence[str]) -> str:
-        return " & ".join(cell.translate(LATEX_ESCAPES) for cell in cells) + r" \\"
+    """It needs no package. Text stands as typed, but for $...$ if it `has_math`."""
 
+    def escaped(text: str) -> str:
+        parts = re.split(r"(\$[^$]+\$)", text) if has_math else [text]
+        parts[::2] = [part.translate(LATEX_ESCAPES) for part in parts[::2]]
+        return "".join(parts)
+
+    def line(cells: Sequence[str]) -> str:
+        return " & ".join(map(escaped, cells)) + r" \\"
+
+    table = "table*" if spans_page else "table"
     lines = [
-        r"\begin{table}",
-        rf"\caption{{{caption.translate(LATEX_ESCAPES)}}}",
-        r"\centering",
-        rf"\begin{{tabular}}{{l{'r' * (len(header) - 1)}}}",
+        rf"\begin{{{table}}}",
+        rf"\caption{{{escaped(caption)}}}",
+        r"\centering\footnotesize" if spans_page else r"\centering",
+        rf"\begin{{tabular}}{{{'l' * text_columns}{'r' * (len(header) - text_columns)}}}",
         r"\hline",
         line(header),
         r"\hline",
         *map(line, rows),
         r"\hline",
         r"\end{tabular}",
-        r"\end{table}",
+        rf"\end{{{table}}}",
     ]
     write_text(path, "\n".join(lines) + "\n")
 

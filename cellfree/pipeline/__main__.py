@@ -54,7 +54,7 @@ def _run_job(task: dict[str, Any], log_path: str, *outputs: str) -> None:
     outputs = tuple(str(Path(output).absolute()) for output in outputs)
     os.chdir(folder or ".")
     is_batch = "start" in task
-    watch = ImportWatch() if is_batch and task["own_code"] else None
+    watch = ImportWatch(task["own_code"]) if is_batch and task["own_code"] else None
     try:
         # Snakemake has removed the old outputs, so the receipt can come first.
         if "receipt" in task:

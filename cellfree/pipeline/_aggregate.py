@@ -13,13 +13,13 @@ import numpy as np
 from cellfree._base.atomic import atomic
 from cellfree._base.netcdf import open_netcdf
 from cellfree._study.batches import LIBRARIES, read_pieces, read_versions
-from cellfree._study.results import STORED
+from cellfree._study.results import STORED, open_results
 from cellfree._version import __version__
 from cellfree._write.dataset import DatasetWriter
-from cellfree._write.summary import READS, summary_of
+from cellfree._write.summary import READS, compared_with, summary_of
 from cellfree._write.tables import write_csv, write_html
-from cellfree.pipeline import _imports
-from cellfree.pipeline._task import Task, result_path
+from cellfree.pipeline import _imports, _stamps
+from cellfree.pipeline._task import Task, result_path, telling_warnings
 
 
 def run(task: Task, outputs: tuple[str, ...]) -> None:
@@ -35,6 +35,7 @@ def run(task: Task, outputs: tuple[str, ...]) -> None:
                 "seed": task["seed"],
                 "settings": json.dumps(task["scenarios"]),
                 "method_settings": json.dumps(task["method_settings"]),
+                "figure": _stamps.planned_figure(task["root"], task["experiment"]),
                 "cellfree_version": __version__,
                 "backend": versions.pop("backend"),
                 "versions": json.dumps(versions),
@@ -46,6 +47,10 @@ def run(task: Task, outputs: tuple[str, ...]) -> None:
             _summary_row(task, file, writer.coordinates, scenario, method)
             for scenario, method in np.ndindex(len(task["scenarios"]), len(task["methods"]))
         ]
+    if task["baseline"]:
+        with open_results(dataset, lazy=True) as results, telling_warnings(task["experiment"]):
+            compared = compared_with(results, task["baseline"], task["metric"])
+        rows = [row | further for row, further in zip(rows, compared, strict=True)]
     header, cells = list(rows[0]), [list(row.values()) for row in rows]
     write_csv(summary, header, cells)
     write_html(page, header, cells)
@@ -95,4 +100,5 @@ def _summary_row(
         **{name: settings[name] for name in coordinates},
         "method": task["methods"][method],
         **summary_of(values, settings if task["throughput"] else None),
+        "se_bound": settings["se_bound"],
     }

@@ -1,11 +1,35 @@
-"""Stage 4: an experiment's figure."""
+"""Stage 4: an experiment's figure, the numbers in it, and its summary for LaTeX."""
+
+from pathlib import Path
+
+import numpy as np
 
 from cellfree._plots.canvas import save
 from cellfree._plots.draw import draw
+from cellfree._plots.latex import write_summary
+from cellfree._plots.sheet import Sheet
+from cellfree._plots.view import View
+from cellfree._study.own_figure import note_figure
 from cellfree._study.results import open_results
-from cellfree.pipeline._task import Task, result_path
+from cellfree._write.tables import write_csv
+from cellfree.pipeline._task import Task, result_path, telling_warnings
 
 
 def run(task: Task, outputs: tuple[str, ...]) -> None:
-    with open_results(result_path(task, task["dataset"]), lazy=True) as results:
-        save(draw(results, task["options"], task["colors"]), outputs)
+    """It writes the files of its task, of which the rules of earlier releases know only two."""
+    dataset = result_path(task, task["dataset"])
+    *pictures, numbers, latex = (result_path(task, file) for file in task["files"])
+    with open_results(dataset, lazy=True) as results, telling_warnings(dataset.stem):
+        view = View.of(results, task["options"], task["colors"])
+        sheet = draw(view)
+        save(sheet.figure, pictures)
+        _write_numbers(numbers, sheet)
+        write_summary(latex, view)
+    note_figure(dataset, task["options"], task["colors"])
+
+
+def _write_numbers(path: Path, sheet: Sheet) -> None:
+    header = list(dict.fromkeys(column for row in sheet.numbers for column in row))
+    if not any(row["label"] for row in sheet.numbers):
+        header = [column for column in header if column != "label"]
+    write_csv(path, header, ([row.get(name, np.nan) for name in header] for row in sheet.numbers))

@@ -8,10 +8,12 @@ import json
 import os
 import sys
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from cellfree._base.atomic import write_text
+from cellfree._own.reference import Reference
 from cellfree._study import fingerprint
 
 _STANDARD = Path(os.__file__).parent
@@ -20,7 +22,9 @@ _STANDARD = Path(os.__file__).parent
 class ImportWatch:
     """Notes each file of the user's as Python runs it, so an edit during the job counts too."""
 
-    def __init__(self) -> None:
+    def __init__(self, own_code: Iterable[str]) -> None:
+        """The file of a function in `own_code` counts only as far as that function uses it."""
+        self._functions = {text: found for text in own_code if (found := Reference.of(text))}
         self._digests: dict[str, str] = {}
         self._study, self._usual_path = Path.cwd(), list(sys.path)
         self._temporary = Path(tempfile.gettempdir())
@@ -40,6 +44,11 @@ class ImportWatch:
         else:
             return
         if file and self._is_users(path := Path(os.path.abspath(file))):  # noqa: PTH100
+            homes = {text: Path(each.home) for text, each in self._functions.items()}
+            if functions := [text for text, home in homes.items() if home.resolve() == path]:
+                for text in functions:
+                    self._digests.setdefault(text, _digest(text))
+                return
             is_near = path.is_relative_to(self._study.parent)
             name = Path(os.path.relpath(path, self._study)) if is_near else path
             self._digests.setdefault(name.as_posix(), fingerprint.of_source(path))
@@ -71,10 +80,17 @@ def edited(root: Path, batches: Path) -> dict[str, str]:
     """Those of them that have changed, with their digests of today."""
     changes = {}
     for name, then in recorded(root, batches):
-        now = fingerprint.of_source(Path(name)) if Path(name).is_file() else "missing"
-        if now != then:
+        if (now := _digest(name)) != then:
             changes[name] = now
     return changes
+
+
+def _digest(name: str) -> str:
+    """Of a file, or of a function in one."""
+    reference = Reference.of(name)
+    if not Path(reference.home if reference else name).is_file():
+        return "missing"
+    return fingerprint.of_function(reference) if reference else fingerprint.of_source(Path(name))
 
 
 def _record_folders(root: Path, batches: Path) -> list[Path]:

@@ -3,14 +3,16 @@
 import csv
 from collections.abc import Collection, Iterator
 
+from cellfree._settings.of_experiments import FORMATS
 from cellfree.pipeline._places import Places
 from cellfree.pipeline._stamps import is_superseded, receipt_path
 
 # Listed here because the claims themselves need xarray, which would slow every start.
 CLAIM_EXPERIMENTS = ("runtime", "cdf", "antennas", "power-cap")
+NUMBERS, LATEX_SUMMARY = "results/{}.figure.csv", "results/{}.tex"
 FILES_OF_STAGE = {
     "aggregate": ("results/{}.nc", "results/{}.csv"),
-    "figure": ("figures/{}.pdf", "figures/{}.png"),
+    "figure": (*(f"figures/{{}}.{suffix}" for suffix in FORMATS), NUMBERS, LATEX_SUMMARY),
     "table": ("results/{}.table.csv", "results/{}.table.tex"),
     "claims": ("results/claims.md",),
 }

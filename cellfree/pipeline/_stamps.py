@@ -37,6 +37,23 @@ def refresh(places: Places, receipt: str | None, digest: str = "") -> None:
     os.utime(stamp, (time_s, time_s))
 
 
+def plan_figure(places: Places, experiment: str, keys: str) -> None:
+    """Leave a figure's keys for its dataset to record. In that job's task, an edit of a title
+    would gather every batch again."""
+    path = places.of_result(_figure_path(experiment))
+    if _content(path) != keys:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_text(path, keys)
+
+
+def planned_figure(root: Path, experiment: str) -> str:
+    return _content(root / _figure_path(experiment)) or "{}"
+
+
+def _figure_path(experiment: str) -> str:
+    return f"{CACHE}/figures/{experiment}.json"
+
+
 def is_superseded(places: Places, file: str, receipt: str) -> bool:
     """Whether the receipt's job has a new task, or has started again since the file was made."""
     path, wanted = places.of_result(receipt), _content(places.of_result(stamp_path(receipt)))

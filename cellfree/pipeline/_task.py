@@ -2,12 +2,13 @@
 
 import logging
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from cellfree._base.errors import blaming
+from cellfree._base.errors import InputWarning, blaming
 from cellfree._base.progress import with_progress
 
 Task = dict[str, Any]
@@ -25,6 +26,17 @@ def place_of(task: Task, realization: int) -> str:
 
 def working_on(task: Task, realization: int) -> AbstractContextManager[None]:
     return blaming(place_of(task, realization))
+
+
+@contextmanager
+def telling_warnings(experiment: str) -> Iterator[None]:
+    """Warnings about the user's input go to the terminal too, and not just to the job's log."""
+    with warnings.catch_warnings(record=True) as caught:
+        yield
+    for warning in caught:
+        logging.getLogger("cellfree").warning(warning.message)
+        if warning.category is InputWarning:
+            print(f"WARNING: experiment {experiment}: {warning.message}", file=sys.stderr)
 
 
 def progressing(task: Task, items: Iterable[Item]) -> Iterator[Item]:

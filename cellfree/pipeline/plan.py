@@ -15,22 +15,24 @@ from typing import Any, NamedTuple
 from cellfree._base.atomic import PathLike, write_text
 from cellfree._base.limits import MAX_JOBS
 from cellfree._costs.verdict import check_fits, if_long
-from cellfree._plots.colors import colors_of
+from cellfree._plots.kinds import NO_FIGURE
 from cellfree._scenario.memo import Memo
 from cellfree._scenario.open_gains import Sources
-from cellfree._settings.declared import names, pick
-from cellfree._settings.setting import Group
 from cellfree._study import fingerprint
 from cellfree._study.config import ConfigError, pointing_out_options, validated
 from cellfree._study.config_file import merged, read_yaml
 from cellfree.pipeline import _outcome, _resources, _runs, _stamps
+from cellfree.pipeline._disk import DiskWatch
 from cellfree.pipeline._experiment import Cell, PlannedExperiment, study_warnings
 from cellfree.pipeline._places import CACHE, TICKETS, Places
+from cellfree.pipeline._planned_figures import PlannedFigures
 from cellfree.pipeline._recipes import Recipe, batch_folder, stage
 from cellfree.pipeline._task import Task
 
 _LONG_SCENARIO_S = 600
 _HERE = Places()
+# All that the rules of releases 0.1.0 and 0.2.0 know of a figure.
+_FIRST_PICTURES = ("figures/{}.pdf", "figures/{}.png")
 
 
 class Job(NamedTuple):
@@ -66,9 +68,15 @@ class Study:
     """A validated config. Its job methods take the wildcards of the matching rule."""
 
     def __init__(
-        self, content: Mapping[str, Any], *, _places: Places = _HERE, _is_local: bool = False
+        self,
+        content: Mapping[str, Any],
+        *,
+        _places: Places = _HERE,
+        _is_local: bool = False,
+        _rules: int = 1,
     ) -> None:
-        self._places, self._is_local = _places, _is_local
+        self._places, self._is_local, self._rules = _places, _is_local, _rules
+        self._disk = DiskWatch(_places)
         self._experiments: dict[str, PlannedExperiment] = {}
         self._weighed: set[tuple[str, str]] = set()
         memo = Memo(Path(CACHE, "files").absolute(), stage("channels")["code"]["channels"])
@@ -76,7 +84,9 @@ class Study:
         with contextlib.chdir(_places.folder or "."), pointing_out_options(content):
             self._config = validated(content)
             self._plan_experiments(Sources(memo), root)
+            self._figures = PlannedFigures(self._config, self._experiments)
             self._warnings = study_warnings(self._config, self._experiments.values())
+            self._warnings += self._figures.warnings()
 
     def _plan_experiments(self, sources: Sources, root: Path) -> None:
         jobs = 0
@@ -97,13 +107,18 @@ class Study:
         """The final files of these experiments."""
         paths = []
         for name in names:
-            stages = ["aggregate", "figure"]
-            if self._experiments[name].entry["figure"] == "runtime":
-                stages.append("table")
-            paths += [
-                file.format(name) for each in stages for file in _outcome.FILES_OF_STAGE[each]
-            ]
+            kind = self._experiments[name].entry["figure"]
+            patterns = list(_outcome.FILES_OF_STAGE["aggregate"])
+            if kind != NO_FIGURE:
+                patterns += self._figure_files() if self._rules > 1 else _FIRST_PICTURES
+            if kind == "runtime":
+                patterns += _outcome.FILES_OF_STAGE["table"]
+            paths += [pattern.format(name) for pattern in patterns]
         return paths
+
+    def formats(self) -> list[str]:
+        """The suffixes of each figure's files."""
+        return list(self._config.style["formats"])
 
     def channels(self, experiment: str, folder: str, start: str, stop: str) -> Job:
         return self._batch(experiment, folder, start, stop)
@@ -144,6 +159,7 @@ class Study:
             "realizations": count,
             "keeps_history": planned.entry["figure"] == "convergence",
             "throughput": planned.entry["throughput"],
+            **self._figures.comparison(experiment),
             "folders": folders,
             "gain_folders": gain_folders,
             "own_code": own_code,
@@ -157,17 +173,16 @@ class Study:
         return self._with_receipt(inputs, task, needs, experiment)
 
     def figure(self, experiment: str) -> Job:
-        entry = self._experiments[experiment].entry
-        options = pick(entry, "throughput", *names(Group.FIGURE)) | self._config.style
-        del options["caption"]
-        order = [v.name for other in self._config.experiments.values() for v in other["methods"]]
-        task = {"dataset": _dataset(experiment), "options": options}
-        task["colors"] = colors_of(order, wanted=[variant.name for variant in entry["methods"]])
-        return self._reader_of([experiment], task | stage("figure"), experiment)
+        if self._experiments[experiment].entry["figure"] == NO_FIGURE:
+            sys.exit(f"Error: experiment {experiment} has no figure; give it one, as figure: cdf")
+        task = self._figures.keys(experiment) | stage("figure")
+        task["dataset"], task["metric_code"] = _dataset(experiment), self._figures.code[experiment]
+        task["files"] = [pattern.format(experiment) for pattern in self._figure_files()]
+        return self._reader_of([experiment], task, experiment)
 
     def table(self, experiment: str) -> Job:
-        planned = self._experiments[experiment]
-        task = {"dataset": _dataset(experiment), "x": planned.x, "names": planned.entry["names"]}
+        options = self._figures.resolved[experiment]
+        task = {"dataset": _dataset(experiment), "x": options["x"], "names": options["names"]}
         return self._reader_of([experiment], task | stage("table"), experiment)
 
     def claims(self) -> Job:
@@ -204,6 +219,8 @@ class Study:
         """Snakemake asks only about jobs that the targets need, and before it starts any."""
         planned = self._experiments[experiment]
         recipe = planned.by_folder[folder]
+        for line in self._disk.add(experiment, planned):
+            print(f"WARNING: {line}", file=sys.stderr)
         if any(self._places.of_result(batch_folder(experiment, folder)).glob("*-*.np?")):
             return
         try:
@@ -217,14 +234,23 @@ class Study:
     def _start(self) -> None:
         for line in self._warnings:
             print(f"WARNING: {line}", file=sys.stderr)
-        for line in _outcome.left_behind(self._places, self.outputs(*self.names())):
+        drawn = [n for n in self.names() if self._experiments[n].entry["figure"] != NO_FIGURE]
+        wanted = [pattern.format(name) for name in drawn for pattern in self._figure_files()]
+        for line in _outcome.left_behind(self._places, [*self.outputs(*self.names()), *wanted]):
             print(line, file=sys.stderr)
         _stamps.refresh(self._places, receipt=None)
-        jobs = [self.claims()]
+        jobs = [self.claims(), *map(self.figure, drawn)]
         for name in self._experiments:
-            jobs += [self.aggregate(name), self.figure(name), self.table(name)]
+            jobs += [self.aggregate(name), self.table(name)]
+            _stamps.plan_figure(self._places, name, json.dumps(self._figures.keys(name)))
         for job in jobs:
             _stamps.refresh(self._places, *job.task["receipt"])
+
+    def _figure_files(self) -> list[str]:
+        pictures = [f"figures/{{}}.{suffix}" for suffix in self.formats()]
+        if self._rules == 1:
+            pictures = list(dict.fromkeys([*_FIRST_PICTURES, *pictures]))
+        return [*pictures, _outcome.NUMBERS, _outcome.LATEX_SUMMARY]
 
     def _reader_of(self, experiments: list[str], task: Task, *subject: str) -> Job:
         size = sum(map(self._dataset_bytes, experiments))
@@ -246,20 +272,26 @@ class Study:
 
 
 def load_study(
-    path: PathLike, overrides: Mapping[str, Any], replace: bool = False, *, workflow: Any = None
+    path: PathLike,
+    overrides: Mapping[str, Any],
+    replace: bool = False,
+    *,
+    workflow: Any = None,
+    rules: int = 1,
 ) -> Study:
     """Plan the config at `path`, or exit with a one-line reason.
 
     `overrides` is what Snakemake got from --config and --configfile. It is merged into the
     file's content, or with `replace` used alone. Given the Snakefile's `workflow`, it also works
-    from another folder and as a module.
+    from another folder and as a module. `rules` is the edition of the study's own rules: those of
+    edition 2 declare every file of a figure.
     """
     path, places = _locate(Path(path), workflow)
     is_local = workflow is not None and not (workflow.non_local_exec or workflow.remote_exec)
     skips_file = overrides and (replace or not path.exists())
     try:
         content = merged({} if skips_file else read_yaml(path), overrides)
-        study = Study(content, _places=places, _is_local=is_local)
+        study = Study(content, _places=places, _is_local=is_local, _rules=rules)
     except ConfigError as error:
         sys.exit(f"Error in {'the config' if overrides else path}: {error}")
     study._start()

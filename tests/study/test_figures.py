@@ -11,11 +11,12 @@ from numpy.testing import assert_allclose
 
 import cellfree
 from cellfree._plots.fitting import shown_ticks
-from cellfree._plots.kinds import KINDS
+from cellfree._plots.kinds import KINDS, NO_FIGURE
 from cellfree._settings.declared import DEFAULT
 from support.networks import DATA
 
 FIXTURE = cellfree.open_results(DATA / "format-2" / "fixture.nc")
+DRAWN = [kind for kind in KINDS if kind != NO_FIGURE]
 LONG = "a proposed scheme with a needlessly long name, as reviewer two asked for it to be spelt out"
 
 
@@ -45,6 +46,16 @@ def study(methods=("exact",), **settings):
         k: ("scenario", [np.nan if one is None else one for one in v]) for k, v in settings.items()
     }
     return dataset.assign_coords(columns)
+
+
+def plot(dataset, kind, **options):
+    """With what the kind needs."""
+    if kind == "paired":
+        options["baseline"] = "exact"
+    if kind == "coverage":
+        fixed_m = dataset.ap_xy_m.isel(realization=0, drop=True).broadcast_like(dataset.ap_xy_m)
+        dataset = dataset.assign(ap_xy_m=fixed_m)
+    return cellfree.plot(dataset, kind, **options)
 
 
 def texts(figure):
@@ -89,12 +100,14 @@ STUDIES = {
 
 @pytest.mark.filterwarnings("error:constrained_layout")
 @pytest.mark.parametrize("name", STUDIES)
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", DRAWN)
 def test_no_text_overlaps_or_leaves_the_canvas(kind, name):
     dataset = STUDIES[name]
-    if kind == "map":
+    if kind in ("map", "coverage"):
         dataset = dataset.assign_coords(aps=dataset.aps * 0 + 10, users=dataset.users * 0 + 5)
-    assert_readable(cellfree.plot(dataset, kind, title=LONG))
+    if kind == "paired" and dataset.sizes["method"] == 1:
+        dataset = xr.concat([dataset, dataset.assign_coords(method=["gp"])], "method", "minimal")
+    assert_readable(plot(dataset, kind, title=LONG))
 
 
 @pytest.mark.parametrize("kind", ["cdf", "comparison", "sweep"])
@@ -103,12 +116,14 @@ def test_large_type_and_long_axis_titles(kind):
     assert_readable(cellfree.plot(STUDIES["many curves"], kind, **style, width_in=5, height_in=4))
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", DRAWN)
 def test_labels_stand_as_typed_unless_maths_is_asked_for(kind, tmp_path):
     label = "_$a_b$ 5% & more"
-    dataset = FIXTURE.sel(algorithm="apg").assign_coords(label=("scenario", [label, "other"]))
+    dataset = FIXTURE.sel(algorithm=["exact", "apg"] if kind == "paired" else "apg")
+    dataset = dataset.assign_coords(label=("scenario", [label, "other"]))
+    options = {"x": "antennas", "y": "method"} if kind == "heatmap" else {}
     for has_math in (False, True):
-        figure = cellfree.plot(dataset, kind, math=has_math)
+        figure = plot(dataset, kind, math=has_math, **options)
         figure.savefig(tmp_path / "figure.pdf")
         shown = [text for text in texts(figure) if "$a_b$" in text.get_text()]
         assert {text.get_parse_math() for text in shown} == {has_math}

@@ -6,7 +6,8 @@ import pytest
 
 from support.studies import Folder, assert_same_numbers
 
-ALL_FILES = "results/small.nc, results/small.csv, figures/small.pdf, figures/small.png"
+OF_FIGURE = "figures/small.pdf, figures/small.png, results/small.figure.csv, results/small.tex"
+ALL_FILES = f"results/small.nc, results/small.csv, {OF_FIGURE}"
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it kills a process group")
@@ -64,7 +65,7 @@ def test_a_figure_that_lags_behind_its_dataset_is_pointed_out_once(study):
     study.save()
     for _ in ("a run", "nothing to be done"):
         output = study.command("run", "results/small.nc")
-        assert re.findall("outdated, .*: (.*)", output) == ["figures/small.pdf, figures/small.png"]
+        assert re.findall("outdated, .*: (.*)", output) == [OF_FIGURE]
     assert "outdated" not in study.command("run")
 
 

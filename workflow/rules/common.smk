@@ -37,6 +37,15 @@ def minutes_of(job):
     return lambda wildcards, attempt: job(**wildcards).minutes * 2 ** (attempt - 1)
 
 
+def picture(suffix):
+    """A figure's file. The report takes the format that a browser shows best."""
+    path = f"figures/{{experiment}}.{suffix}"
+    if suffix != min(study.formats(), key=["png", "svg", "pdf", "eps"].index):
+        return path
+    labels = {"experiment": "{experiment}"}
+    return report(path, caption="../report/figure.rst", category="Figures", labels=labels)
+
+
 def all_local_cores(wildcards):
     """Taking every core keeps other jobs away. On a cluster, the scheduler sets a core aside."""
     is_cluster = workflow.non_local_exec or workflow.remote_exec

@@ -1,16 +1,12 @@
 rule figure:
-    """Draw an experiment's figure."""
+    """Draw an experiment's figure, and write the numbers in it and the summary for LaTeX."""
     input:
         data=inputs_of(study.figure),
         stamp=stamp_of(study.figure),
     output:
-        "figures/{experiment}.pdf",
-        report(
-            "figures/{experiment}.png",
-            caption="../report/figure.rst",
-            category="Figures",
-            labels={"experiment": "{experiment}"},
-        ),
+        [picture(suffix) for suffix in study.formats()],
+        numbers="results/{experiment}.figure.csv",
+        latex="results/{experiment}.tex",
     log:
         "logs/{experiment}/figure.log",
     threads: 1
