@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: paper extras resume report setup test test-wheel test-lowest test-slurm test-sanitized lint lint-cpp bench docs pins
+.PHONY: paper extras resume report setup test test-wheel test-lowest test-learning test-slurm test-sanitized lint lint-cpp bench docs pins
 
 paper:
 	@$(PYTHON) tools/make.py --cores $(CORES)
@@ -29,6 +29,10 @@ test-wheel: setup
 
 test-lowest:
 	PYTHON=$(PYTHON) bash tools/lowest.sh
+
+# Installs PyTorch and JAX, in an environment of their own.
+test-learning: setup
+	bash tools/learning.sh $(BIN)/python
 
 # Needs root, and Debian's slurm-wlm, munge and iproute2.
 test-slurm: setup

@@ -11,13 +11,13 @@ export PATH=$scratch/env/bin:$PATH CELLFREE_BACKEND=native
 unset PYTHONPATH PYTHONDONTWRITEBYTECODE
 
 python tools/lowest.py >"$scratch/pins.txt"
-grep -E '^(cmake|hdf5storage|hypothesis|ninja|pytest|pytest-xdist)==' requirements.txt >>"$scratch/pins.txt"
+grep -E '^(array-api-strict|cmake|hdf5storage|hypothesis|ninja|pytest|pytest-xdist)==' requirements.txt >>"$scratch/pins.txt"
 pip install --quiet --no-compile --requirement "$scratch/pins.txt"
 pip install --quiet --no-deps --no-build-isolation --editable .
 cellfree --version
 
-# A quick cross-section: the core, readers, solvers, datasets, figures and Snakemake.
+# A quick cross-section: the core, readers, solvers, datasets, figures, Snakemake and array types.
 pytest --quiet --numprocesses auto \
     tests/release tests/native/test_choice.py tests/cli/test_solve.py \
     tests/files/test_{formats,companions}.py tests/solvers/test_methods.py \
-    tests/study/test_{results,figures}.py
+    tests/study/test_{results,figures}.py tests/learning
