@@ -51,7 +51,7 @@ def _caps(network: Network) -> str:
     if network.direction == "uplink":
         return f"cap {_span(network.power_cap_w)}"
     of_aps = f"cap {_span(network.max_ap_power_w)} per AP"
-    if network.scheme in ("mr", "local-zf"):
+    if not SCHEMES[network.scheme].depends_on_powers:
         return of_aps
     return f"{of_aps}, precoders for users of {_span(network.power_cap_w)}"
 

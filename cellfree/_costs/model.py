@@ -39,7 +39,7 @@ class Size(NamedTuple):
 
     @property
     def inverts_matrices(self) -> bool:
-        """Its combiners do, which is why they have no closed form under every fading."""
+        """Its combiners do, which leaves their moments no closed form under some fading."""
         return SCHEMES[self.scheme].is_sampled(has_simple_fading=False)
 
     @property
@@ -103,9 +103,9 @@ class _LinkMethod(NamedTuple):
 _LINK_METHODS = {
     "min-power": _LinkMethod(searches=3),
     "bisection": _LinkMethod(cone_programs=20),
-    "apg": _LinkMethod(gradient_steps=3000),
-    "sum-se": _LinkMethod(gradient_steps=3000),
-    "proportional": _LinkMethod(gradient_steps=3000),
+    "apg": _LinkMethod(gradient_steps=500),
+    "sum-se": _LinkMethod(gradient_steps=500),
+    "proportional": _LinkMethod(gradient_steps=500),
 }
 NEWTON_STEPS, JOINT_PASSES = 15, 30
 
@@ -134,14 +134,13 @@ def _of_link_powers(size: Size, method: str) -> Cost:
     rows = min(aps, pairs) + 2 * users
     newton_s = 2e-3 + 30 * values * PASS_S + 2 * rows**2 * (max(aps, pairs) + rows) * PRODUCT_S
     gradient_s = 100 * CALL_S + 4 * values * PASS_S
-    links = size.serving * users
-    cone_s = 0.02 + links * (rows**2 * 100 * PRODUCT_S + 1e-4)
+    cone_s = 5e-3 + 4.5e-7 * values * users * size.serving / aps
     seconds = (
         steps.searches * NEWTON_STEPS * newton_s
         + steps.gradient_steps * gradient_s
         + steps.cone_programs * cone_s
     )
-    memory = 100 * values + 40 * rows**2 + (1e4 * links if steps.cone_programs else 0)
+    memory = (2000 if steps.cone_programs else 70) * values + 40 * rows**2
     return Cost(seconds, memory, f"{method} on the links of {size.in_words}")
 
 

@@ -29,7 +29,7 @@ def _in_downlink(settings: Settings) -> dict[str, str]:
     scheme, unread = scheme_of(settings), {}
     if settings["precoding"]:
         unread["combining"] = "the downlink, once precoding is given"
-    if scheme in ("mr", "local-zf"):
+    if not SCHEMES[scheme].depends_on_powers:
         user_caps = ("max_power_w", "max_power_dbm", "split_power")
         unread |= dict.fromkeys(user_caps, f"the downlink's {scheme} precoders")
     return unread

@@ -88,6 +88,7 @@ def open_results(path: PathLike, *, lazy: bool = False) -> "xr.Dataset":
         dataset = xr.open_dataset(store, decode_timedelta=False)
         _check_version(path, dataset.attrs.get("format_version"))
         dataset = _migrated(dataset)
+        dataset.encoding["source"] = str(Path(path).expanduser().absolute())  # `plot` reads it
         if lazy:
             dataset.set_close(store.close)
             return dataset

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 from cellfree._costs.model import Cost, of_draw
 from cellfree._own.reference import Reference
-from cellfree._own.sources import source_files
 from cellfree._scenario.memo import Memo
 from cellfree._scenario.own_code import own_functions
 from cellfree._scenario.scenario import Scenario
@@ -92,8 +91,7 @@ class Recipes:
         if text not in self._of_functions:
             reference = Reference.of(text)
             assert reference
-            digests = sorted(map(fingerprint.of_source, source_files(reference)))
-            self._of_functions[text] = fingerprint.of_settings(digests)
+            self._of_functions[text] = fingerprint.of_function(reference)
         return self._of_functions[text]
 
     def _of_file(self, path: str) -> str:

@@ -106,7 +106,7 @@ def test_costs_follow_the_direction_and_the_precoders():
         return of_solve(size_of(network), method, has_joint_precoding).seconds
 
     central = DOWNLINK | {"precoding": "centralized-mmse"}
-    assert seconds() < seconds(**DOWNLINK) < seconds("bisection", **DOWNLINK) / 100
+    assert seconds() < seconds(**DOWNLINK) < seconds("bisection", **DOWNLINK) / 10
     assert seconds(**DOWNLINK) < seconds(**central) < seconds(has_joint_precoding=True, **central)
     assert seconds(precoding="centralized-mmse") == seconds()
 
