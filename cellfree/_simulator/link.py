@@ -66,6 +66,7 @@ class Link:
             self._weights[aps],
             None if network.serving is None else network.serving[aps],
             None if self._noise is None else self._noise[aps],
+            network.gain[aps],
         )
         return Drawn(channels, self._combine(known), known)
 
