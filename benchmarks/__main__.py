@@ -1,4 +1,4 @@
-"""Usage: python -m benchmarks [solvers combining objectives breakdown receivers costs studies]"""
+"""Usage: python -m benchmarks [PART ...]"""
 
 import importlib
 import os
@@ -7,7 +7,17 @@ import re
 import sys
 from pathlib import Path
 
-PARTS = ("solvers", "combining", "objectives", "breakdown", "receivers", "costs", "studies")
+PARTS = (
+    "solvers",
+    "combining",
+    "objectives",
+    "downlink",
+    "learning",
+    "breakdown",
+    "receivers",
+    "costs",
+    "studies",
+)
 
 
 def describe_machine() -> str:
@@ -38,7 +48,7 @@ if __name__ == "__main__":
     for library in ("OPENBLAS", "OMP", "MKL", "RAYON"):
         os.environ[f"{library}_NUM_THREADS"] = "1"  # before NumPy loads
     if not set(sys.argv[1:]) <= set(PARTS):
-        sys.exit(__doc__)
+        sys.exit(f"{__doc__}\nThe parts: {' '.join(PARTS)}")
     print(describe_machine())
     for part in sys.argv[1:] or PARTS:
         print()
