@@ -13,7 +13,7 @@ from support.networks import DATA, campus
 KNOWN = json.loads((DATA / "reference" / "campus-more.json").read_text())["downlink"]
 DOWN = {"direction": "downlink"}
 CENTRAL = campus(4, precoding="centralized-mmse", fading_blocks=40, **DOWN)
-SHORTFALL = {"bisection": 1e-4, "apg": 1e-3}
+SHORTFALL = {"bisection": 1e-4, "apg": 5e-4}
 UTILITY = {"sum-se": np.sum, "proportional": lambda se: np.log(se).sum()}
 
 
@@ -36,7 +36,14 @@ def test_max_min_on_hard_networks(method, seed):
 
 @pytest.mark.parametrize(
     ("method", "scheme"),
-    [("bisection", "local-mmse"), ("bisection", "centralized-mmse"), ("apg", "local-mmse")],
+    [
+        ("bisection", "local-zf"),
+        ("bisection", "partial-rzf"),
+        ("apg", "local-partial-mmse"),
+        ("bisection", "local-mmse"),
+        ("bisection", "centralized-mmse"),
+        ("apg", "local-mmse"),
+    ],
 )
 def test_max_min_with_other_precoders(method, scheme):
     solution = cellfree.solve(campus(4, True, precoding=scheme, fading_blocks=40, **DOWN), method)

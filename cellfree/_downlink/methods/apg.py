@@ -25,8 +25,8 @@ STAGES = (
     _Stage(3, 1e-2),
     _Stage(1e1, 1e-2),
     _Stage(1e2, 3e-3),
-    _Stage(1e3, 1e-3),
-    _Stage(1e4, 1e-3),
+    _Stage(1e3, 3e-4),
+    _Stage(1e4, 2e-4),
 )
 
 

@@ -94,7 +94,7 @@ def _slsqp(
     offset_w = np.minimum(interference @ start_w + noise_w, caps.most_w) * utility.may_silence
     low = np.log(offset_w if utility.may_silence else caps.most_w * LEAST_SHARE)
     sinr = coupling.sinr(start_w)
-    unit = _score(utility, sinr)[1] @ sinr / len(sinr)
+    unit = float(_score(utility, sinr)[1] @ sinr) / len(sinr)
 
     def power_of(u: Floats) -> Floats:
         return (np.exp(u) - offset_w).clip(min=0) * (u > low if utility.may_silence else 1)
