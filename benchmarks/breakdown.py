@@ -24,7 +24,9 @@ REPEATS = {(30, 5): 301, (240, 20): 301, (1000, 50): 101, (10_000, 500): 3}
 def rows() -> Iterator[Row]:
     for (aps, users), repeats in REPEATS.items():
         network, time = cellfree.random_network(aps, users), partial(seconds, repeats=repeats)
-        in_core = partial(core.find, network, Task("exact", DEFAULT))
+        in_core = partial(
+            core.find, network, Task("exact", DEFAULT), core.SOLVERS["uplink", "exact"]
+        )
         times = [
             time(partial(cellfree.random_network, aps, users)),
             time(partial(dataclasses.replace, network, ap_xy_m=None, user_xy_m=None)),

@@ -14,9 +14,11 @@ Letting the SINRs follow the prices would lose the concavity, and gain nothing n
 
 import numpy as np
 
-from cellfree._base.arrays import Floats
+from cellfree._base.arrays import Floats, Indices
 from cellfree._downlink.dual import DualPoint
 from cellfree._downlink.links import Links
+
+LEAST_BEND = 0.02
 
 
 def price_changes(
@@ -27,29 +29,38 @@ def price_changes(
     spreads = links.spreads * q  # q and p change in proportion to themselves
     link_load = power[:, None] * point.weights**2
     bend = 2 * link_load * point.precision
+    diagonal = bend.sum(axis=0) + damping
+    changes = -sides / diagonal[:, None]
+    # An AP that is far from its cap hardly answers the others' prices, and is left out.
+    near = np.flatnonzero(bend.sum(axis=0) > LEAST_BEND * damping)
+    if not len(near):
+        return changes
     if len(spreads) == 1:
         bend = bend.sum(axis=0, keepdims=True)
     bent = bend[..., None] * spreads
-    mix_by_price, mix_by_q, of_partners = _mixes(links, point, power, spreads)
+    mix_by_price, mix_by_q, of_partners = _mixes(links, point, power, spreads, near)
     q_by_q = -bent.reshape(-1, users).T @ spreads.reshape(-1, users) - np.diag(of_partners)
     p_by_q = power[:, None] * point.interference * q - np.diag(power * q / point.best_sinr)
     powers_by_powers = np.block([[q_by_q, p_by_q.T], [p_by_q, np.zeros((users, users))]])
     mix_by_powers = np.hstack([mix_by_q, np.zeros_like(mix_by_q)])
 
     # In this scale the prices' block is -I, as that of the mixes is.
-    scale = 1 / np.sqrt(bend.sum(axis=0) + damping)[:, None]
-    price_by_powers = np.hstack([-bent.sum(axis=0), link_load.T]) * scale
-    price_by_mix, sides = mix_by_price.T * scale, sides * scale
+    scale = 1 / np.sqrt(diagonal[near, None])
+    price_by_powers = np.hstack([-bent[:, near].sum(axis=0), link_load.T[near]]) * scale
+    price_by_mix, sides = mix_by_price.T * scale, sides[near] * scale
     if len(scale) <= len(mix_by_price):
         gone = np.hstack([price_by_mix.T, mix_by_powers])
         padded = np.vstack([sides, np.zeros((2 * users, sides.shape[1]))])
-        return _solve(price_by_powers, powers_by_powers, gone, padded)[: len(scale)] * scale
-    gone = np.hstack([price_by_mix, price_by_powers])
-    return (gone @ _solve(mix_by_powers, powers_by_powers, gone, gone.T @ sides) - sides) * scale
+        solved = _solve(price_by_powers, powers_by_powers, gone, padded)[: len(near)]
+    else:
+        gone = np.hstack([price_by_mix, price_by_powers])
+        solved = gone @ _solve(mix_by_powers, powers_by_powers, gone, gone.T @ sides) - sides
+    changes[near] = solved * scale
+    return changes
 
 
 def _mixes(
-    links: Links, point: DualPoint, power: Floats, spreads: Floats
+    links: Links, point: DualPoint, power: Floats, spreads: Floats, near: Indices
 ) -> tuple[Floats, Floats, Floats]:
     """The whitened mixes' rows against the prices and against q, and the partners' part in q's."""
     partners, means, _ = links
@@ -66,7 +77,7 @@ def _mixes(
     by_q[users, slots, partners] += mix * penalty
     is_needed = means.any(axis=2)
     of_partners = links.as_matrix(2 * power[:, None] * mix**2 * penalty).sum(axis=0)
-    return (whitener @ by_price)[is_needed], (whitener @ by_q)[is_needed], of_partners
+    return (whitener @ by_price[..., near])[is_needed], (whitener @ by_q)[is_needed], of_partners
 
 
 def _solve(border: Floats, corner: Floats, gone: Floats, sides: Floats) -> Floats:

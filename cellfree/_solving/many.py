@@ -105,18 +105,20 @@ class _Work:
         self._stack, self.arrays = stack, dict[str, Any]()
         self._keeps_weights, self._keeps_infeasible = keeps_weights, keeps_infeasible
         self._is_batched = is_batched(stack.task.method)
-        self._is_for_core = stack.fits_core and core.suits(stack.first, stack.task)
+        with blaming("realization 0"):
+            self._task = steps.with_checked_goals(stack.task, stack.first.users)
+        self._solver = core.solver_for(stack.first, self._task, True) if stack.fits_core else None
 
     def chunks(self, batch_size: int | None) -> list[range]:
         everything, links = range(len(self._stack)), self._stack.first.gain.size
         if self._is_batched:
             size = batch_size or max(1, BATCH_LINKS // links)
             return [everything[at : at + size] for at in everything[::size]]
-        size = max(1, core.chunk_links(self._stack.first) // links) if self._is_for_core else CHUNK
+        size = max(1, self._solver.chunk_links // links) if self._solver else CHUNK
         return [range(1), *(everything[at : at + size] for at in everything[1::size])]
 
     def solve(self, chunk: range) -> None:
-        left = self._solve_in_core(chunk) if self._is_for_core and chunk.start else chunk
+        left = self._solve_in_core(chunk, self._solver) if self._solver and chunk.start else chunk
         if self._is_batched:
             networks, tasks = zip(*map(self._stack.at, left), strict=True)
             with blaming(f"realizations {chunk[0]} to {chunk[-1]}"):
@@ -127,12 +129,12 @@ class _Work:
             for index in left:
                 self._solve_one(*self._stack.at(index))
 
-    def _solve_in_core(self, chunk: range) -> Sequence[int]:
+    def _solve_in_core(self, chunk: range, solver: core.Solver) -> Sequence[int]:
         """Return the realizations that the core has left."""
-        part, first, task = slice(chunk.start, chunk.stop), self._stack.first, self._stack.task
+        part, first, task = slice(chunk.start, chunk.stop), self._stack.first, self._task
         if (stack := self._stack.for_core(part, self._keeps_weights)) is None:
             return chunk
-        found = steps.certify(first, task, core.find(first, task, stack), stack)
+        found = steps.certify(first, task, core.find(first, task, solver, stack), stack)
         self._store(part, found, stack.pilots)
         return (chunk.start + np.flatnonzero(np.isnan(found.bound))).tolist()
 

@@ -24,11 +24,11 @@ def find(network: Network, task: Task) -> Found:
     """The method's own work, which is what a study times."""
     if is_own(task.method) and not isinstance(task.method, Answer):
         (task,) = answered([network], [task])
-    if core.suits(network, task):
-        found = core.find(network, task)
+    task = with_checked_goals(task, network.users)
+    if solver := core.solver_for(network, task):
+        found = core.find(network, task, solver)
         if not math.isnan(found.bound):
             return found
-    task = task._replace(settings={**task.settings, **_goals(task, network.users)})
     max_min = functools.partial(find, network, _max_min_task(task))
     return DIRECTIONS[network.direction].find(network, task, max_min)
 
@@ -40,11 +40,16 @@ def certify(network: Network, task: Task, found: Found, stack: core.Stack | None
     bound, lowest = found.bound, found.sinr.min(axis=-1)
     if not found.is_bound_final and np.any(is_loose := bound > lowest * (1 + LOOSEST_GAP)):
         exact = _max_min_task(task)
-        optimum = core.find(network, exact, stack) if stack else find(network, exact)
+        if stack and (solver := core.solver_for(network, exact)):
+            optimum = core.find(network, exact, solver, stack._replace(keeps_weights=False))
+        else:
+            optimum = find(network, exact)
         bound = np.where(is_loose, np.minimum(bound, optimum.bound), bound)
     if found.gap is not None:
         return found._replace(bound=bound)
-    with np.errstate(divide="ignore"):  # with a silent user the gap is infinite
+    if stack is None:  # with a silent user the gap is infinite
+        return found._replace(bound=bound, gap=float(bound) / lowest - 1 if lowest else math.inf)
+    with np.errstate(divide="ignore"):
         return found._replace(bound=bound, gap=bound / lowest - 1)
 
 
@@ -86,10 +91,10 @@ def _max_min_task(task: Task) -> Task:
     return Task("exact", DEFAULT | pick(task.settings, "weights", "joint_precoding"))
 
 
-def _goals(task: Task, users: int) -> dict[str, object]:
-    """The priorities and targets that were given, with a value for each user."""
-    goals: dict[str, object] = {}
+def with_checked_goals(task: Task, users: int) -> Task:
+    """The priorities and targets that were given get a value for each user."""
+    goals = {}
     for name, may_be_zero in (("priority", False), ("target_se", True)):
         if (given := task.settings[name]) is not None:
             goals[name] = one_per_user(name, given, users, or_zero=may_be_zero)
-    return goals
+    return task._replace(settings={**task.settings, **goals}) if goals else task

@@ -127,11 +127,11 @@ def test_many_solves_can_be_interrupted(threads, monkeypatch):
     gain = np.broadcast_to(cellfree.random_network(100, 20).gain, (20_000, 100, 20))
     run, solved = in_core.find, []
 
-    def run_and_press_ctrl_c(network, task, stack=None):
+    def run_and_press_ctrl_c(network, task, solver, stack=None):
         solved.append(len(stack.gain) if stack else 1)
         if len(solved) == 3:
             _thread.interrupt_main()
-        return run(network, task, stack)
+        return run(network, task, solver, stack)
 
     monkeypatch.setattr(in_core, "find", run_and_press_ctrl_c)
     with using("native"), pytest.raises(KeyboardInterrupt):

@@ -8,6 +8,7 @@
 #include <cstring>
 #include <memory>
 #include <new>
+#include <numeric>
 
 namespace cellfree {
 
@@ -129,6 +130,9 @@ using Values = Buffer<double>;
 
 inline double largest(const Values& values) {
     return *std::max_element(values.begin(), values.end());
+}
+inline double total(const Values& values) {
+    return std::accumulate(values.begin(), values.end(), 0.0);
 }
 inline double smallest(const Values& values) {
     return *std::min_element(values.begin(), values.end());

@@ -11,8 +11,10 @@
 #include <stdexcept>
 
 #include "apg.hpp"
-#include "exact.hpp"
+#include "downlink.hpp"
 #include "mmse_integral.hpp"
+#include "sum_se.hpp"
+#include "targets.hpp"
 #include "validity.hpp"
 
 namespace nb = nanobind;
@@ -119,39 +121,65 @@ std::shared_ptr<Workspace> workspace_for(Index links) {
     return links <= most_links_kept ? kept : std::make_shared<Workspace>();
 }
 
+// A solver is a `Found` with `assign`, `run` and `weights`.
 template <class Method>
+struct MaxMin : Alternation {
+    Method method;
+    Status run(const Options& options) { return Alternation::run(method, options); }
+};
+
+struct GivenPowers : Alternation {
+    Status run(const Options& options) {
+        power_w.assign(options.given_w, cap_w.size());
+        sinr.resize(cap_w.size());
+        receiver.adapt(power_w.begin(), sinr.begin());
+        bound = infinity;
+        min_sinr_history.assign(2, smallest(sinr));
+        return std::isfinite(total(sinr)) ? Status::converged : Status::unsuited;
+    }
+};
+
+using Limits = std::tuple<double, Index, Index, double, bool>;
+using Optional = std::optional<Input>;
+
+// A network's row of `results` gets its powers, SINRs, bound, gap and status, or is left as it is.
+template <class Solver>
 std::vector<double> solve(const Input& gain, const Pilots& pilots, const Mask& serving,
-                          const Radio& radio, const Input& cap_w,
-                          const std::tuple<double, Index, Index, double>& limits, bool checks,
-                          const Output& results, const std::optional<Output>& weights) {
+                          const Radio& radio, const Input& cap_w, const Limits& limits, bool checks,
+                          const Optional& priority, const Optional& target, const Optional& given_w,
+                          const Optional& ap_cap_w, const Output& results,
+                          const std::optional<Output>& weights) {
     const Stack stack{gain, pilots, serving, radio};
-    const auto [tolerance, max_rounds, max_iterations, data_share] = limits;
-    const Options options{tolerance, max_rounds, max_iterations, data_share};
     const Index count = stack.count();
     const Index users = stack.length(1);
     const Index links = stack.length(2) * users;
-    double* row = exactly(results, count * (2 * users + 2));
+    const auto [tolerance, max_rounds, max_iterations, data_share, is_signed] = limits;
+    Options options{tolerance, max_rounds, max_iterations, data_share, is_signed};
+    if (priority) options.priority = exactly(*priority, users);
+    if (target) options.target = exactly(*target, users);
+    if (ap_cap_w) options.ap_cap_w = exactly(*ap_cap_w, stack.length(2));
+    double* row = exactly(results, count * (2 * users + 3));
     double* all_weights = weights ? exactly(*weights, count * links) : nullptr;
 
     const nb::gil_scoped_release released;
-    const auto workspace = workspace_for<Alternation>(links);
-    Alternation& loop = *workspace;
-    Method method;
+    const auto workspace = workspace_for<Solver>(links);
+    Solver& solver = *workspace;
     Values totals;
-    for (Index index = 0; index < count; ++index, row += 2 * users + 2) {
+    for (Index index = 0; index < count; ++index, row += 2 * users + 3) {
         const Network network = stack.at(index);
-        loop.cap_w.assign(part_of(cap_w, users, index, count), users);
-        const bool is_suited = (!checks || is_plainly_valid(network, loop.cap_w.begin(), totals)) &&
-                               loop.receiver.assign(network);
-        const Status status = is_suited ? loop.run(method, options) : Status::unsuited;
-        row[2 * users + 1] = static_cast<double>(status);
+        solver.cap_w.assign(exactly(cap_w, users), users);
+        if (given_w) options.given_w = part_of(*given_w, users, index, count);
+        if (checks && !is_plainly_valid(network, solver.cap_w.begin(), totals)) continue;
+        const Status status = solver.assign(network) ? solver.run(options) : Status::unsuited;
         if (status == Status::unsuited) continue;
-        std::copy_n(loop.power_w.begin(), users, row);
-        std::copy_n(loop.sinr.begin(), users, row + users);
-        row[2 * users] = loop.bound;
-        if (all_weights != nullptr) loop.receiver.weights(all_weights + index * links);
+        std::copy_n(solver.power_w.begin(), users, row);
+        std::copy_n(solver.sinr.begin(), users, row + users);
+        row[2 * users] = solver.bound;
+        row[2 * users + 1] = solver.gap;
+        row[2 * users + 2] = static_cast<double>(status);
+        if (all_weights != nullptr) solver.weights(all_weights + index * links);
     }
-    return loop.min_sinr_history;
+    return solver.min_sinr_history;
 }
 
 void mmse_moments(const Input& snr, Index antennas, const Input& nodes, const Output& gain,
@@ -192,9 +220,12 @@ void define(nb::module_& module) {
     module.attr("SOURCE_DIGEST") = CELLFREE_SOURCE_DIGEST;
     module.def("supported_instructions", &supported_instructions);
     for (const auto& [name, function] :
-         {std::pair{"exact", &solve<Exact>}, std::pair{"apg", &solve<Apg>}}) {
+         {std::pair{"exact", &solve<MaxMin<Exact>>}, std::pair{"apg", &solve<MaxMin<Apg>>},
+          std::pair{"guaranteed", &solve<Targets<false>>},
+          std::pair{"min_power", &solve<Targets<true>>}, std::pair{"sum_se", &solve<SumSe>},
+          std::pair{"given", &solve<GivenPowers>}, std::pair{"downlink", &solve<Downlink>}}) {
         module.def(name, function, strict(), strict(), optional(), nb::arg(), strict(), nb::arg(),
-                   nb::arg(), strict(), optional());
+                   nb::arg(), optional(), optional(), optional(), optional(), strict(), optional());
     }
     module.def("mmse_moments", &mmse_moments, strict(), nb::arg(), strict(), strict(), strict(),
                strict());

@@ -70,13 +70,29 @@ struct Coupling {
     Matrix interference;
     Values noise_w;
 
+    // Scale each user's row so that these powers give these SINRs. Silent users' rows stay.
+    void fit(const Values& power_w, const Values& sinr) {
+        const Index users = power_w.size();
+        for (Index user = 0; user < users; ++user) {
+            if (sinr[user] > 0)
+                scale_row(user, power_w[user] / (disturbance(user, power_w) * sinr[user]));
+        }
+    }
+
+    void scale_row(Index user, double factor) {
+        for (Index other = 0; other < noise_w.size(); ++other) interference[user][other] *= factor;
+        noise_w[user] *= factor;
+    }
+
+    [[nodiscard]] double disturbance(Index user, const Values& power_w) const {
+        return dot(interference[user], power_w.begin(), power_w.size()) + noise_w[user];
+    }
+
     void inverse_sinr(const Values& power_w, Values& result) const {
         const Index users = power_w.size();
         result.resize(users);
-        for (Index user = 0; user < users; ++user) {
-            result[user] =
-                (dot(interference[user], power_w.begin(), users) + noise_w[user]) / power_w[user];
-        }
+        for (Index user = 0; user < users; ++user)
+            result[user] = disturbance(user, power_w) / power_w[user];
     }
 };
 

@@ -1,0 +1,218 @@
+// Max-min over every link's power: the twin of prices.py and search.py in _downlink, which give
+// the reasons. A network on which it does not reach the tolerance is left to those.
+#pragma once
+
+#include "downlink_newton.hpp"
+
+namespace cellfree {
+
+class Downlink : public Found {
+   public:
+    bool assign(const Network& network) {
+        network_ = network;
+        uplink_.groups.assign(network);
+        return uplink_.groups.largest_size() <= largest_group;
+    }
+
+    Status run(const Options& options) {
+        ap_cap_w_ = options.ap_cap_w;
+        start(options);
+        for (Index round = 0; round <= options.max_rounds; ++round) {
+            const double reached = scale_to_caps();
+            const double own_bound = largest(at_.dual.best_sinr) * rounding_margin *
+                                     std::max(1.0, total(at_.dual.price) / total(at_.dual.q));
+            if (!(reached > 0 && own_bound < infinity)) break;
+            bound = std::min(bound, own_bound);
+            min_sinr_history.push_back(reached);
+            if (bound / reached - 1 <= options.tolerance) {
+                finish();
+                return Status::converged;
+            }
+            if (!step()) break;
+        }
+        return Status::unsuited;
+    }
+
+    // (user, ap), with rows of unit norm.
+    void weights(double* result) const {
+        for (Index place = 0; place < network_.users; ++place) {
+            double* row = result + uplink_.groups.user_at(place) * network_.aps;
+            const double* u = at_.dual.weights[place];
+            const double scale = 1 / std::sqrt(watts_of(place));
+            for (Index ap = 0; ap < network_.aps; ++ap) row[ap] = u[ap] * root_cap_[ap] * scale;
+        }
+    }
+
+   private:
+    struct Iterate {
+        DualPoint dual;
+        Values power;
+        Values load;
+        double merit = 0;
+        double merit_unit = 0;
+    };
+
+    void start(const Options& options) {
+        uplink_.assign(network_, options);
+        uplink_.start(there_.dual);
+        at_.dual.price.assign(there_.dual.price.begin(), network_.aps);
+        solve(there_.dual, 1, at_);
+        ceiling_ = 1.1 * largest(at_.load);
+        slack_.assign(network_.aps, ceiling_);
+        add_multiple(slack_.begin(), -1, at_.load.begin(), network_.aps);
+        bound = infinity;
+        min_sinr_history.clear();
+    }
+
+    // The dual uplink at the prices that `iterate` has, and the downlink that has its SINRs.
+    void solve(const DualPoint& from, double gap_now, Iterate& iterate) {
+        const Index users = network_.users;
+        const DualPoint& dual = iterate.dual;
+        uplink_.solve(from, std::clamp(gap_now * 1e-2, 1e-12, 1e-3), iterate.dual);
+        disturbance_.resize(users);
+        system_.assign_zeros(users, users + 1);
+        for (Index user = 0; user < users; ++user) {
+            disturbance_[user] = dual.coupling.disturbance(user, dual.q);
+            const double scale = -1 / disturbance_[user];
+            for (Index other = 0; other < users; ++other)
+                system_[other][user] =
+                    dual.coupling.interference[user][other] * dual.q[other] * scale;
+            system_[user][user] += 1 + 1e-15;
+            system_[user][users] = dual.q[user];
+        }
+        solve_in_place(system_, 1);
+        Values& power = iterate.power;
+        power.resize(users);
+        for (Index user = 0; user < users; ++user)
+            power[user] = std::abs(system_[user][users]) / disturbance_[user];
+        const double scale = 1 / dot(power.begin(), dual.coupling.noise_w.begin(), users);
+        iterate.load.assign(network_.aps, 0.0);
+        iterate.merit = iterate.merit_unit = 0;
+        for (Index user = 0; user < users; ++user) {
+            power[user] *= scale;
+            add_multiple(iterate.load.begin(), power[user], dual.squares[user], network_.aps);
+            iterate.merit_unit += power[user] * disturbance_[user];
+            iterate.merit -= power[user] * disturbance_[user] * std::log(dual.best_sinr[user]);
+        }
+        iterate.merit /= iterate.merit_unit;
+    }
+
+    // Scale all powers until the fullest AP is at its cap, and return the min SINR that they give.
+    double scale_to_caps() {
+        constexpr double below_cap = 1 - 1e-14;
+        const Index users = network_.users;
+        scaled_.assign(users, 0.0);
+        add_multiple(scaled_.begin(), below_cap / largest(at_.load), at_.power.begin(), users);
+        reached_.assign(users, 1.0);
+        for (Index user = 0; user < users; ++user)
+            add_multiple(reached_.begin(), scaled_[user], at_.dual.coupling.interference[user],
+                         users);
+        for (Index user = 0; user < users; ++user) reached_[user] = scaled_[user] / reached_[user];
+        return std::isfinite(total(reached_)) ? smallest(reached_) : 0;
+    }
+
+    [[nodiscard]] double watts_of(Index place) const {
+        return dot(at_.dual.squares[place], ap_cap_w_, network_.aps);
+    }
+
+    void finish() {
+        power_w.resize(network_.users);
+        sinr.resize(network_.users);
+        for (Index place = 0; place < network_.users; ++place) {
+            power_w[uplink_.groups.user_at(place)] = scaled_[place] * watts_of(place);
+            sinr[uplink_.groups.user_at(place)] = reached_[place];
+        }
+        root_cap_.assign(ap_cap_w_, network_.aps);
+        for (double& each : root_cap_) each = std::sqrt(each);
+    }
+
+    // The share of a step that keeps the values positive.
+    static double longest(const Values& values, const Values& step) {
+        double most = 0.99;
+        for (Index at = 0; at < values.size(); ++at) most = std::max(most, -step[at] / values[at]);
+        return 0.99 / most;
+    }
+
+    // Newton's step for this aim of price x slack. Returns the change of the ceiling.
+    double find_direction(double aim) {
+        const Index aps = network_.aps;
+        const Values& price = at_.dual.price;
+        d_price_.assign(sides_[0], aps);
+        add_multiple(d_price_.begin(), aim, sides_[1], aps);
+        const double lift = -total(d_price_) / std::accumulate(sides_[2], sides_[2] + aps, 0.0);
+        add_multiple(d_price_.begin(), lift, sides_[2], aps);
+        d_slack_.resize(aps);
+        for (Index ap = 0; ap < aps; ++ap)
+            d_slack_[ap] = (aim - slack_[ap] * (price[ap] + d_price_[ap])) / price[ap];
+        return lift;
+    }
+
+    double choose_aim() {
+        const Index aps = network_.aps;
+        const Values& price = at_.dual.price;
+        find_direction(0);
+        const double of_price = longest(price, d_price_);
+        const double of_slack = longest(slack_, d_slack_);
+        double predicted = 0;
+        for (Index ap = 0; ap < aps; ++ap)
+            predicted +=
+                (price[ap] + of_price * d_price_[ap]) * (slack_[ap] + of_slack * d_slack_[ap]);
+        const double product = dot(price.begin(), slack_.begin(), aps);
+        return product / static_cast<double>(aps) *
+               std::clamp(std::pow(predicted / product, 3), 0.01, 1.0);
+    }
+
+    bool step() {
+        constexpr int halvings = 12;
+        const Index aps = network_.aps;
+        const Values& price = at_.dual.price;
+        if (dot(price.begin(), slack_.begin(), aps) < 1e-16 * at_.merit_unit) return false;
+        sides_.resize(3, aps);
+        damping_.resize(aps);
+        for (Index ap = 0; ap < aps; ++ap) {
+            sides_[0][ap] = ceiling_ - at_.load[ap];
+            sides_[1][ap] = -1 / price[ap];
+            sides_[2][ap] = 1;
+            damping_[ap] = slack_[ap] / price[ap];
+        }
+        if (!newton_.solve(uplink_, at_.dual, at_.power, at_.load, damping_, sides_)) return false;
+        const double aim = choose_aim();
+        const double lift = find_direction(aim);
+
+        double size = longest(price, d_price_);
+        for (int halving = 0; halving < halvings; ++halving, size /= 2) {
+            Values& trial = there_.dual.price;
+            trial.assign(price.begin(), aps);
+            add_multiple(trial.begin(), size, d_price_.begin(), aps);
+            solve(at_.dual, aim * static_cast<double>(aps) / at_.merit_unit, there_);
+            double barrier = 0;
+            for (Index ap = 0; ap < aps; ++ap) barrier += std::log(trial[ap] / price[ap]);
+            if (there_.merit - at_.merit + aim * barrier / at_.merit_unit > -1e-12) break;
+        }
+        size = longest(slack_, d_slack_);
+        add_multiple(slack_.begin(), size, d_slack_.begin(), aps);
+        ceiling_ += size * lift;
+        std::swap(at_, there_);
+        return true;
+    }
+
+    Network network_;
+    const double* ap_cap_w_ = nullptr;
+    DualUplink uplink_;
+    PriceSystem newton_;
+    Iterate at_;
+    Iterate there_;
+    double ceiling_ = 0;
+    Values slack_;
+    Values damping_;
+    Values d_price_;
+    Values d_slack_;
+    Values disturbance_;
+    Values scaled_;
+    Values reached_;
+    Values root_cap_;
+    Matrix sides_;
+    Matrix system_;
+};
+
+}  // namespace cellfree

@@ -1,0 +1,220 @@
+// The dual uplink of maximum-ratio precoders: the twin of links.py and dual.py in _downlink.
+// Users are in the order of their pilots, and an AP's power is a share of its cap.
+#pragma once
+
+#include "balance.hpp"
+
+namespace cellfree {
+
+struct DualPoint {
+    Values price;
+    Values inverse_d;  // (ap,)
+    Values q;
+    Matrix mix;      // (user, member of its group), with 1 in its own place
+    Matrix weights;  // (user, ap)
+    Matrix squares;  // of the weights
+    Coupling coupling;
+    Values best_sinr;
+};
+
+class DualUplink {
+   public:
+    Index aps = 0;
+    Index users = 0;
+    PilotGroups groups;
+    Matrix means;          // (user, ap): a, which is the same for all precoders on the user's pilot
+    Matrix spreads;        // (user, ap): s, which is the same for all precoders
+    Matrix spreads_by_ap;  // its transpose
+
+    void assign(const Network& network, const Options& options) {
+        aps = network.aps;
+        users = network.users;
+        is_signed_ = options.is_signed;
+        for (Matrix* matrix : {&means, &spreads, &active_}) matrix->assign_zeros(users, aps);
+        spreads_by_ap.assign_zeros(aps, users);
+        constexpr Index step = 32;  // so that rows are written in whole cache lines
+        for (Index first = 0; first < aps; first += step) {
+            for (Index group = 0; group < groups.count(); ++group) {
+                for (Index ap = first; ap < std::min(first + step, aps); ++ap)
+                    assign_links(network, ap, group, options.ap_cap_w[ap]);
+            }
+        }
+        for (Values* values : {&t_, &precision_, &weighted_}) values->resize(aps);
+    }
+
+    // Weights that match the means, with equal prices and powers.
+    void start(DualPoint& point) {
+        point.price.assign(aps, 1 / static_cast<double>(aps));
+        point.q.assign(users, 1 / static_cast<double>(users));
+        point.mix.assign_zeros(users, groups.largest_size());
+        for (Index group = 0; group < groups.count(); ++group) {
+            for (Index own = 0; own < groups.size(group); ++own)
+                point.mix[groups.start(group) + own][own] = 1;
+        }
+        find_best_weights(point, 1);
+    }
+
+    // At the prices that `point` has, from the powers and weights of `from`.
+    void solve(const DualPoint& from, double tolerance, DualPoint& point) {
+        constexpr int max_rounds = 40;
+        point.q.assign(from.q.begin(), users);
+        point.mix.assign(from.mix);
+        point.coupling.interference.assign(from.coupling.interference);
+        find_noise(from.squares, point);
+        for (int round = 0; round < max_rounds; ++round) {
+            balance_.run(point.coupling, TotalCap{}, 1 + tolerance / 2, point.q);
+            find_best_weights(point, tolerance);
+            if (!(spread(point.best_sinr) > tolerance)) break;
+        }
+    }
+
+    // The Gram matrix of a user's partners over the links that are on, with their penalties.
+    template <class IsOn>
+    void find_gram(const DualPoint& point, Index group, Index own, IsOn is_on, Matrix& gram) {
+        const Index start = groups.start(group);
+        const Index size = groups.size(group);
+        const double* active = active_[start + own];
+        double* precision = precision_.begin();
+        double* weighted = weighted_.begin();
+        const double* inverse_d = point.inverse_d.begin();
+        for (Index ap = 0; ap < aps; ++ap)
+            precision[ap] = inverse_d[ap] * active[ap] * (is_on(ap) ? 1.0 : 0.0);
+        gram.assign_zeros(size, size);
+        for (Index row = 0; row < size; ++row) {
+            const double* mean = means[start + row];
+            for (Index ap = 0; ap < aps; ++ap) weighted[ap] = precision[ap] * mean[ap];
+            for (Index column = 0; column <= row; ++column)
+                gram[row][column] = gram[column][row] = dot(weighted, means[start + column], aps);
+            if (row != own) gram[row][row] += 1 / point.q[start + row];
+        }
+    }
+
+   private:
+    void assign_links(const Network& network, Index ap, Index group, double cap_w) {
+        const double* gain = network.row(ap);
+        const double per_noise = 1 / network.noise_power_w;
+        double contamination = 0;
+        for (Index at = 0; at < groups.size(group); ++at)
+            contamination += gain[groups.members(group)[at]];
+        const double scale = std::sqrt(network.quality(contamination * per_noise) * cap_w);
+        for (Index place = groups.start(group); place < groups.start(group + 1); ++place) {
+            const Index user = groups.user_at(place);
+            const double beta = gain[user] * per_noise;
+            const bool is_served =
+                network.serving == nullptr || network.serving[ap * users + user] != 0;
+            means[place][ap] = scale * beta;
+            spreads[place][ap] = spreads_by_ap[ap][place] = beta * cap_w;
+            active_[place][ap] = beta > 0 && is_served ? 1 : 0;
+        }
+    }
+
+    void find_noise(const Matrix& squares, DualPoint& point) const {
+        point.coupling.noise_w.resize(users);
+        for (Index user = 0; user < users; ++user)
+            point.coupling.noise_w[user] = dot(squares[user], point.price.begin(), aps);
+    }
+
+    void find_best_weights(DualPoint& point, double tolerance) {
+        point.inverse_d.assign(point.price.begin(), aps);
+        for (Index user = 0; user < users; ++user)
+            add_multiple(point.inverse_d.begin(), point.q[user], spreads[user], aps);
+        for (double& each : point.inverse_d) each = 1 / each;
+        point.weights.resize(users, aps);
+        point.squares.resize(users, aps);
+        point.best_sinr.resize(users);
+        point.coupling.interference.assign_zeros(users, users);
+        for (Index group = 0; group < groups.count(); ++group) {
+            for (Index own = 0; own < groups.size(group); ++own) {
+                find_mix(point, group, own, tolerance);
+                weigh(point, group, own);
+            }
+        }
+        add_product(point.coupling.interference, as_is(point.squares), spreads_by_ap[0], aps);
+        find_noise(point.squares, point);
+    }
+
+    void find_t(const double* mix, Index group) {
+        t_.assign(aps, 0.0);
+        for (Index at = 0; at < groups.size(group); ++at)
+            add_multiple(t_.begin(), mix[at], means[groups.start(group) + at], aps);
+    }
+
+    // Newton's method on T, until a step promises less than the tolerance. It leaves t up to date.
+    void find_mix(DualPoint& point, Index group, Index own, double tolerance) {
+        constexpr int max_steps = 50;
+        const Index size = groups.size(group);
+        double* mix = point.mix[groups.start(group) + own];
+        const double* t = t_.begin();
+        const double lowest = is_signed_ ? -infinity : 0;
+        double previous_total = infinity;
+        find_t(mix, group);
+        for (int step = 0; size > 1 && step < max_steps; ++step) {
+            find_gram(point, group, own, [=](Index ap) { return t[ap] > lowest; }, gram_);
+            const double now = quadratic_form(mix, size);
+            if (now > previous_total * (1 + 1e-9)) {  // full steps could go round in a circle
+                for (Index at = 0; at < size; ++at) mix[at] = (mix[at] + previous_mix_[at]) / 2;
+            } else {
+                previous_total = now;
+                previous_mix_.assign(mix, size);
+                minimise(mix, size, own);
+            }
+            find_t(mix, group);
+            if (now == previous_total && now - quadratic_form(mix, size) <= tolerance * now) break;
+        }
+    }
+
+    [[nodiscard]] double quadratic_form(const double* mix, Index size) const {
+        double sum = 0;
+        for (Index row = 0; row < size; ++row) sum += mix[row] * dot(gram_[row], mix, size);
+        return sum;
+    }
+
+    // Over the partners' entries, with the user's own held at 1.
+    void minimise(double* mix, Index size, Index own) {
+        system_.assign_zeros(size, size + 1);
+        for (Index row = 0; row < size; ++row) {
+            if (row != own) std::copy_n(gram_[row], size, system_[row]);
+        }
+        system_[own][own] = system_[own][size] = 1;
+        solve_in_place(system_, 1);
+        for (Index row = 0; row < size; ++row) mix[row] = system_[row][size];
+    }
+
+    void weigh(DualPoint& point, Index group, Index own) {
+        const Index start = groups.start(group);
+        const Index user = start + own;
+        const double lowest = is_signed_ ? -infinity : 0;
+        const double* t = t_.begin();
+        const double* inverse_d = point.inverse_d.begin();
+        const double* active = active_[user];
+        double* u = point.weights[user];
+        double* squares = point.squares[user];
+        for (Index ap = 0; ap < aps; ++ap)
+            u[ap] = (t[ap] > lowest ? t[ap] : lowest) * inverse_d[ap] * active[ap];
+        double total = dot(u, t, aps);
+        const double scale = 1 / dot(u, means[user], aps);
+        for (Index ap = 0; ap < aps; ++ap) {
+            u[ap] *= scale;
+            squares[ap] = u[ap] * u[ap];
+        }
+        for (Index at = 0; at < groups.size(group); ++at) {
+            if (at == own) continue;
+            const double leak = dot(u, means[start + at], aps);
+            point.coupling.interference[user][start + at] = leak * leak;
+            total += point.mix[user][at] * point.mix[user][at] / point.q[start + at];
+        }
+        point.best_sinr[user] = point.q[user] * total;
+    }
+
+    bool is_signed_ = false;
+    Matrix active_;  // (user, ap) of 0 and 1
+    Balance balance_;
+    Matrix gram_;
+    Matrix system_;
+    Values t_;
+    Values precision_;
+    Values weighted_;
+    Values previous_mix_;
+};
+
+}  // namespace cellfree
