@@ -25,6 +25,9 @@ class Drawn(NamedTuple):
 class Link:
     """The combiners are those of an uplink with these powers, weights and noise at each AP."""
 
+    is_ergodic = False
+    """Its samples have a sixth quantity, the block's log(1 + SINR)."""
+
     def __init__(
         self,
         network: Network,

@@ -98,8 +98,7 @@ def run_simulation(
         link = Uplink(network, power_w, weights, rng)
     means, covariance = _moments(link, blocks)
     quantile = NormalDist().inv_cdf((1 + confidence) / 2)
-    is_ergodic = isinstance(link, Uplink) and network.se_bound == "ergodic"
-    estimate = _ergodic if is_ergodic else _use_and_then_forget
+    estimate = _ergodic if link.is_ergodic else _use_and_then_forget
     sinr, interval = estimate(means, covariance, quantile)
     interval = interval.clip(min=0)
     desired, uncertainty, interference, noise = _powers(means[0])

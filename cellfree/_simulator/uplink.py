@@ -24,9 +24,9 @@ class Uplink(Link):
         receiver = make_receiver(network, weights)
         receiver.adapt(power_w)
         super().__init__(network, rng, power_w, receiver.weights())
+        self.is_ergodic = network.se_bound == "ergodic"
 
     def sample(self, blocks: int) -> Floats:
-        """For the ergodic bound, a sixth quantity is the block's log(1 + SINR)."""
         users = self._network.users
         gains, noise = np.zeros((blocks, users, users), complex), np.zeros((blocks, users), complex)
         for aps in self._parts:
@@ -40,7 +40,7 @@ class Uplink(Link):
         own = gains.diagonal(axis1=1, axis2=2)
         interference = np.matvec(gains * (1 - np.eye(users)), symbols)
         quantities = [own.real, own.imag, *(np.abs([own, interference, noise]) ** 2)]
-        if self._network.se_bound == "ergodic":  # the scheme is centralized, so there is one part
+        if self.is_ergodic:  # the scheme is centralized, so there is one part
             quantities.append(np.log1p(_sinr_given_estimates(drawn)))
         return np.array([quantities])
 

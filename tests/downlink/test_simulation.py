@@ -22,6 +22,7 @@ def small(**settings):
         (small(serving_aps=2, max_ap_power_w=0.01), False),
         (small(pilot_assignment="non-orthogonal"), False),
         (with_own_correlation(small(antennas=3)), False),
+        (small(propagation="urban-micro-los"), False),
         (small(precoding="local-zf", antennas=6), False),
         (small(precoding="local-partial-mmse", serving_aps=2, fading_blocks=8000), False),
         (small(precoding="partial-rzf", serving_aps=3, fading_blocks=8000), False),
