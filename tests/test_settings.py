@@ -13,7 +13,7 @@ from support.networks import ROOT
 from tools import config_tables
 
 # These compute with the settings, in each direction. All other code only passes them on.
-SOLVERS = {"_control", "_uplink", "_downlink", "_solving"}
+SOLVERS = {"_control", "_uplink", "_downlink", "_solving", "differentiable"}
 SOURCES = {
     path: path.read_text()
     for path in (ROOT / "cellfree").rglob("*.py")
@@ -26,6 +26,7 @@ WORDS = {
     *("unit", "variable", "transpose", "decimal", "encoding", "propagation", "combining", "tau"),
     *("math", "metric", "names", "options", "store", "throughput", "tolerance"),
     *("dpi", "xlabel", "ylabel", "ylim", "blocked", "direction"),
+    *("baseline", "color", "dash", "formats", "legend", "panel", "y"),
 }
 
 

@@ -4,9 +4,9 @@ from collections.abc import Collection
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cellfree._base.arrays import Complexes
+from cellfree._settings.setting import Settings
 from cellfree._simulator.simulation import Simulation
 from cellfree._solving.solution import Solution
 from cellfree._system_model.network import Network, has_simple_fading
@@ -14,7 +14,8 @@ from cellfree._system_model.network import Network, has_simple_fading
 Record = dict[str, Any]
 
 
-def solution_record(network: Network, solution: Solution, priority: ArrayLike | None) -> Record:
+def solution_record(network: Network, solution: Solution, settings: Settings) -> Record:
+    priority = settings["priority"]
     # With priorities the bound is on the lowest SINR over priority. The SINR of the user who has
     # that ratio, and so the min SINR, is at most the bound times the highest priority.
     min_sinr_bound = solution.sinr_upper_bound * (1 if priority is None else np.max(priority))

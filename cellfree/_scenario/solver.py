@@ -116,7 +116,7 @@ class Solver:
         seconds = time.perf_counter() - started
         solution = steps.present(network, task, steps.certify(network, task, found))
         steps.warn_if_unconverged(found, solution)
-        record = solution_record(network, solution, self.settings["priority"])
+        record = solution_record(network, solution, self.settings)
         record["target_factor"] = found.target_factor
         if blocks := self.settings["simulated_blocks"]:
             rng = stream(Purpose.FADING, self.settings["seed"], drop.realization, drop.gain.shape)
