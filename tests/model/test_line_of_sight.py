@@ -53,15 +53,12 @@ def test_a_factor_of_zero_changes_no_bit(scheme, direction):
 @pytest.mark.parametrize("correlated", [False, True])
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_every_scheme_agrees_with_the_simulator(scheme, correlated, direction):
-    network = in_sight(campus(3, correlated, combining=scheme, direction=direction))
-    links = {name: getattr(network, name) for name in ("gain", "rician_factor", "steering")}
-    if correlated:
-        links["correlation"] = network.correlation
-    # Five of the APs make it quick, and lower factors give both parts of a link their weight.
-    links = {name: values[:5] for name, values in links.items()}
-    links["rician_factor"] = links["rician_factor"] / 4
-    serving = cellfree.strongest_aps(links["gain"], 3)
-    agrees_with_the_simulator(replace(network, ap_xy_m=None, serving=serving, **links))
+    # With one spare antenna, the power of zero-forcing has no variance, and samples settle slowly.
+    settings = {"antennas": 6, "pilot_length": 3, "serving_aps": 3, "split_power": False}
+    settings |= {"combining": scheme, "direction": direction, "propagation": "urban-micro"}
+    settings["angular_spread_deg"] = 15 if correlated else None
+    settings["rician_factor"] = np.random.default_rng(0).uniform(0, 4, (5, 8))
+    agrees_with_the_simulator(cellfree.place_network(CAMPUS_XY[0][:5], CAMPUS_XY[1], **settings))
 
 
 def test_overlapping_pilots_agree_with_the_simulator():
