@@ -107,7 +107,7 @@ class PlannedExperiment:
             raise ValueError(f"figure '{self.entry['figure']}' needs {self.kind.needs}")
 
     def _warnings(self, points: list[_Point]) -> Iterator[str]:
-        solves = defaultdict(list)
+        solves: dict[str, list[Solve]] = defaultdict(list)
         for point, row in zip(points, self.grid, strict=True):
             solves[point.path] += [cell.solve for cell in row]
         unread = {path: unread_options(each) | unread_by_all(each) for path, each in solves.items()}
