@@ -104,7 +104,7 @@ experiments:
         angular_spread_deg: [null, 15]
         fading_blocks: 10000
         simulated_blocks: 10000
-      - label: shared pilots
+      - label: downlink
         direction: downlink
         aps: 30
         users: 10
