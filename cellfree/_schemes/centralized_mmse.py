@@ -16,13 +16,15 @@ from cellfree._schemes.clusters import (
     serving_of,
     unfolded,
 )
-from cellfree._schemes.sampled import SampledCentral, side_by_side
+from cellfree._schemes.sampled import SampledCentral, gains_of, side_by_side
 from cellfree._system_model.network import Network
 
 # With fewer users, a call to LAPACK for each user and block costs more than it saves.
 LEAST_USERS_TO_SHARE = 24
 # A silent user's reciprocal power. It dwarfs any Gram matrix, and its square is finite.
 SILENT = 1e100
+# Within this factor of the noise, gains from the systems' solutions keep about 11 digits.
+MODERATE_SNR = 1e5
 
 
 class CentralizedMmse(SampledCentral):
@@ -34,25 +36,37 @@ class CentralizedMmse(SampledCentral):
         clusters, serving = clusters_of(network), serving_of(network)
         self._small = [c for c in clusters if len(c.aps) * antennas <= users]
         self._large = [c for c in clusters if len(c.aps) * antennas > users]
-        self._is_off = np.ascontiguousarray(~serving.T)
+        self._links_off = np.flatnonzero(~serving.T)
+        is_small = serving.sum(axis=0) * antennas <= users
+        self._of_small, self._of_large = np.flatnonzero(is_small), np.flatnonzero(~is_small)
         # Where small clusters overlap much, their covariances are best cut from a common one.
         self._shares_covariance = sum(len(c.aps) ** 2 for c in self._small) > aps**2
         # Where large ones do, their Gram matrices are best summed from those of the APs.
-        self._sharers = np.flatnonzero(serving.sum(axis=0) * antennas > users)
-        self._sharers_aps = serving.T[self._sharers].astype(float)
+        self._aps_of_large = serving.T[self._of_large].astype(float)
         apart = 2 * antennas * sum(len(c.aps) for c in self._large)
-        together = aps * (2 * antennas + len(self._sharers))
+        together = aps * (2 * antennas + len(self._of_large))
         self._shares_grams = users >= LEAST_USERS_TO_SHARE and together < apart
 
-    def combiners(self, estimates: Complexes, power_w: Floats) -> Complexes:
+    def combined(self, estimates: Complexes, power_w: Floats) -> tuple[Complexes, Complexes]:
+        h = side_by_side(estimates)
         if self._large:
-            mix = self._mixed_together if self._shares_grams else self._mixed_apart
-            combiners = (mix(estimates, power_w) @ side_by_side(estimates)).reshape(estimates.shape)
-            combiners[:, self._is_off] = 0
+            mixed = self._mixed_together if self._shares_grams else self._mixed_apart
+            mix = mixed(estimates, power_w)
+            v = mix @ h
+            v.reshape(len(h), -1, self._network.antennas)[:, self._links_off] = 0
         else:
-            combiners = np.zeros_like(estimates)
-        self._fill_small(side_by_side(combiners), side_by_side(estimates), power_w)
-        return combiners
+            v = np.zeros_like(h)
+        self._fill_small(v, h, power_w)
+
+        snr = power_w * np.vecdot(h[0], h[0]).real
+        if not (self._large and 1 / MODERATE_SNR < snr.min() and snr.max() < MODERATE_SNR):
+            return v.reshape(estimates.shape), gains_of(v, h)
+        # From (eta G + I) x = e_k, the gains G x follow without another product.
+        gains, users = mix / -power_w, np.arange(len(power_w))
+        gains[:, users, users] = np.vecdot(h, v)
+        if len(self._of_small):
+            gains[:, self._of_small] = gains_of(v[:, self._of_small], h)
+        return v.reshape(estimates.shape), gains
 
     def _fill_small(self, combiners: Complexes, h: Complexes, power_w: Floats) -> None:
         common = covariances(h, power_w).reshape(len(h), -1) if self._shares_covariance else None
@@ -82,16 +96,16 @@ class CentralizedMmse(SampledCentral):
 
         count = len(power_w)
         reciprocal = 1 / np.maximum(power_w, 1 / SILENT)
-        sources = np.diag(reciprocal.astype(complex))
         mix = np.zeros((len(estimates), count, count), complex)
-        for block, h in enumerate(estimates):
+        mix[:, self._of_large, self._of_large] = reciprocal[self._of_large]
+        for rows, h in zip(mix, estimates, strict=True):
             by_ap = folded_grams(h.swapaxes(0, 1)).reshape(self._network.aps, -1)
-            by_user = self._sharers_aps @ by_ap
+            by_user = self._aps_of_large @ by_ap
             by_user[:, :: count + 1] += reciprocal / 2
             # LAPACK reads by columns, so it is handed the transposes.
             systems = unfolded(by_user.reshape(-1, count, count).mT).mT
-            for user, system in zip(self._sharers, systems, strict=True):
-                _, mix[block, user], failed = zposv(system, sources[user], 1, 1)
+            for user, system in zip(self._of_large.tolist(), systems, strict=True):
+                _, rows[user], failed = zposv(system, rows[user], lower=True, overwrite_a=True)
                 if failed:  # the noise is below rounding error
                     return self._mixed_apart(estimates, power_w)
         return mix

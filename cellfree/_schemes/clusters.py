@@ -7,6 +7,8 @@ import numpy as np
 from cellfree._base.arrays import Booleans, Complexes, Floats, Indices
 from cellfree._system_model.network import Network
 
+VALUES_IN_CACHE = 2**14
+
 
 class Cluster(NamedTuple):
     aps: Indices
@@ -52,8 +54,10 @@ def covariances(h: Complexes, power_w: Floats) -> Complexes:
 
 
 def grams(h: Complexes) -> Complexes:
-    """G = H^H H."""
-    return unfolded(folded_grams(h))
+    """G = H^H H, in pieces that stay in the processor's cache."""
+    step = max(1, VALUES_IN_CACHE // h[0].size)
+    folded = [folded_grams(h[first : first + step]) for first in range(0, len(h), step)]
+    return unfolded(np.concatenate(folded))
 
 
 def folded_grams(h: Complexes) -> Floats:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cellfree._base.arrays import Complexes, Floats
+from cellfree._schemes.clusters import serving_of
 from cellfree._schemes.passes import Passes
 from cellfree._system_model.estimation import Estimator, line_of_sight, pilot_energy
 from cellfree._system_model.network import Network
@@ -109,33 +110,48 @@ class Whitened:
     def __init__(self, sample: Sample, power_w: Floats, noise: Floats | None = None) -> None:
         self._sample = sample
         self.whitener = whitener_of(unknown_covariance(sample.error, power_w, noise))
-        self._colour = by_link(self.whitener @ sample.colour)
+        self._colour = _real_form(self.whitener @ sample.colour, sample.network.antennas)
+        self._links = np.flatnonzero(serving_of(sample.network).T)
+        self._estimates = np.zeros(0, complex)
 
     def estimates(self, draws: Draws) -> Complexes:
-        estimates = self._colour(draws.white.take(self._sample.pilot, axis=1))
+        """The next call overwrites them: fresh memory would cost more than the arithmetic."""
+        blocks, _, aps, antennas = draws.white.shape
+        if len(self._estimates) != blocks:
+            self._estimates = np.empty((blocks, len(self._colour), aps, antennas), complex)
+        white, parts = draws.white.view(np.float64), self._estimates.view(np.float64)
+        for user, pilot in enumerate(self._sample.pilot):
+            if self.whitener.shape[-1] == 1:
+                np.multiply(white[:, pilot], self._colour[user], out=parts[:, user])
+            else:
+                by_ap = white[:, pilot].swapaxes(0, 1)
+                np.matmul(by_ap, self._colour[user], out=parts[:, user].swapaxes(0, 1))
         if draws.sight is not None:
-            estimates += by_link(self.whitener)(draws.sight)
-        return estimates
+            self._estimates += by_link(self.whitener)(draws.sight)
+        return self._estimates
 
     def outer_sums(self, combiners: Complexes) -> Floats:
-        """The sums of v v^H over a chunk, in a real form that `unwhitened` takes."""
-        parts = combiners.view(np.float64)
+        """The sums of v v^H over a chunk, for the serving links, in a form for `unwhitened`."""
+        parts = combiners.view(np.float64).reshape(len(combiners), -1, 2 * combiners.shape[3])
         if self.whitener.shape[-1] == 1:
             rows = parts.reshape(len(parts), -1)
             squares: Floats = np.einsum("bi,bi->i", rows, rows).reshape(parts.shape[1:])
             return squares
         # Of one array and its own transpose, NumPy would take a product that is slower here.
-        return parts.transpose(1, 2, 3, 0) @ parts.copy().transpose(1, 2, 0, 3)
+        served = parts.take(self._links, axis=1)
+        return served.transpose(1, 2, 0) @ served.copy().swapaxes(0, 1)
 
     def unwhitened(self, outer_means: Floats) -> Complexes:
         """(ap, user, n, n) E[v v^H] for the combiners that act on the APs' own signals."""
-        if self.whitener.shape[-1] == 1:
-            means = outer_means.sum(axis=2)[..., None, None]
+        aps, users, size, _ = self._sample.error.shape
+        means = np.zeros((users * aps, size, size), complex)
+        if size == 1:
+            means[:, 0, 0] = outer_means.sum(axis=1)
         else:
-            of_real, of_imaginary = outer_means[..., ::2, :], outer_means[..., 1::2, :]
-            rows = of_real + 1j * of_imaginary
-            means = rows[..., ::2] - 1j * rows[..., 1::2]
-        return self.whitener.conj().mT @ means.swapaxes(0, 1) @ self.whitener
+            rows = outer_means[:, ::2] + 1j * outer_means[:, 1::2]
+            means[self._links] = rows[..., ::2] - 1j * rows[..., 1::2]
+        by_ap = means.reshape(users, aps, size, size).swapaxes(0, 1)
+        return self.whitener.conj().mT @ by_ap @ self.whitener
 
 
 def unknown_covariance(error: Complexes, power_w: Floats, noise: Floats | None = None) -> Complexes:
@@ -150,17 +166,10 @@ def whitener_of(covariance: Complexes) -> Complexes:
 
 
 def by_link(matrices: Complexes) -> Callable[[Complexes], Complexes]:
-    """The product of (ap, user or 1, n, n) matrices with each link's vector in a chunk.
-
-    With n = 1 they are real multiples of the identity.
-    """
+    """The product of (ap, user or 1, n, n) matrices with each link's vector in a chunk."""
+    real_form = _real_form(matrices, 1)
     if matrices.shape[-1] == 1:
-        factors = np.ascontiguousarray(matrices[..., 0].real.swapaxes(0, 1))
-        return lambda vectors: vectors * factors
-    # BLAS is several times faster on small real matrices than on small complex ones.
-    columns = matrices.transpose(1, 0, 3, 2)
-    pairs = np.ascontiguousarray(np.stack([columns, 1j * columns], axis=3)).view(np.float64)
-    real_form = pairs.reshape(*columns.shape[:2], -1, pairs.shape[-1])
+        return lambda vectors: vectors * real_form[..., :1]
 
     def times(vectors: Complexes) -> Complexes:
         parts = np.ascontiguousarray(vectors).view(np.float64)
@@ -169,3 +178,16 @@ def by_link(matrices: Complexes) -> Callable[[Complexes], Complexes]:
         return products.view(np.complex128)
 
     return times
+
+
+def _real_form(matrices: Complexes, antennas: int) -> Floats:
+    """(user, ap, 2 n, 2 n) The same maps, on rows of alternate real and imaginary parts.
+
+    BLAS is several times faster on small real matrices than on small complex ones. With n = 1
+    they are real multiples of the identity, and become a factor for each part of each antenna.
+    """
+    columns = matrices.transpose(1, 0, 3, 2)
+    if matrices.shape[-1] == 1:
+        return np.repeat(columns[..., 0].real, 2 * antennas, axis=2)
+    pairs = np.ascontiguousarray(np.stack([columns, 1j * columns], axis=3)).view(np.float64)
+    return pairs.reshape(*columns.shape[:2], -1, pairs.shape[-1])

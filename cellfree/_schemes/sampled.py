@@ -112,7 +112,7 @@ class SampledCentral(Sampled):
         squares, outer = np.zeros((users, users)), np.zeros(1)
         own, own_parts = Spread(), Parts(blocks, users)
         for draws in self.sample.draws():
-            combiners, gains = self._combined(whitened.estimates(draws), power_w)
+            combiners, gains = self.combined(whitened.estimates(draws), power_w)
             own_gains = gains.diagonal(axis1=1, axis2=2)
             own.add(own_gains)
             own_parts.add(own_gains.real)
@@ -132,7 +132,7 @@ class SampledCentral(Sampled):
         squares, outer = np.zeros((users, users)), np.zeros(1)
         rates, slopes = Parts(blocks, users), Parts(blocks, users)
         for draws in self.sample.draws():
-            combiners, gains = self._combined(whitened.estimates(draws), power_w)
+            combiners, gains = self.combined(whitened.estimates(draws), power_w)
             heard = gains.real**2 + gains.imag**2
             signal = heard.diagonal(axis1=1, axis2=2).copy()
             heard *= 1 - np.eye(users)
@@ -149,10 +149,10 @@ class SampledCentral(Sampled):
         noise = np.linalg.trace(covariances).real.sum(axis=0)
         return ErgodicMoments(rates.mean, slopes.mean, harm, noise, rates.means)
 
-    def _combined(self, estimates: Complexes, power_w: Floats) -> tuple[Complexes, Complexes]:
-        """The combiners, and as (block, k, i) the conjugates of their gains v_k^H h^_i."""
+    def combined(self, estimates: Complexes, power_w: Floats) -> tuple[Complexes, Complexes]:
+        """The combiners, and as (block, k, i) their gains h^_i^H v_k."""
         combiners = self.combiners(estimates, power_w)
-        return combiners, side_by_side(combiners) @ side_by_side(estimates).conj().mT
+        return combiners, gains_of(side_by_side(combiners), side_by_side(estimates))
 
 
 class Spread:
@@ -206,6 +206,11 @@ class Parts:
 def side_by_side(vectors: Complexes) -> Complexes:
     """(block, user, antenna of any AP)"""
     return vectors.reshape(*vectors.shape[:2], -1)
+
+
+def gains_of(combiners: Complexes, estimates: Complexes) -> Complexes:
+    """h^_i^H v_k as (block, k, i), from (block, user, antenna)."""
+    return (combiners.conj() @ estimates.mT).conj()
 
 
 def _sum_of_squares(gains: Complexes) -> Floats:

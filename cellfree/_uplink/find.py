@@ -24,6 +24,7 @@ from cellfree._uplink.methods.step import PowerControl, StepFailedError
 from cellfree._uplink.methods.targets import UnreachableError
 from cellfree._uplink.receivers.choice import make_receiver
 from cellfree._uplink.receivers.interface import Receiver
+from cellfree._uplink.receivers.secant import SecantReceiver
 
 
 def find(network: Network, task: Task, max_min: Callable[[], Found]) -> Found:
@@ -31,6 +32,8 @@ def find(network: Network, task: Task, max_min: Callable[[], Found]) -> Found:
     bound_kind, control = receiver.bound_kind, _control(network, task)
     if isinstance(control, OwnMethod) and control.weights is not None:
         receiver = make_receiver(network, control.weights)
+    if control.is_certified and bound_kind == "none":
+        receiver = SecantReceiver(receiver)
     optimum = max_min() if control.starts_from_max_min else None
     starts_w = [optimum.power_w, control.start()] if optimum else [control.start()]
     if type(control) is Exact and (preview := receiver.preview()):
