@@ -12,11 +12,11 @@ from cellfree._schemes.sample import Whitened, by_link, unknown_covariance, whit
 class PartialMmse(PartialRzf):
     def whitened(self, power_w: Floats, noise: Floats | None = None) -> Whitened:
         """Each cluster counts other errors, and so has whiteners of its own."""
-        assert noise is None
         self._there_and_back = []
         for aps, _, neighbours in self._clusters:
             errors = self.sample.error[aps[:, None], neighbours]
-            whitener = whitener_of(unknown_covariance(errors, power_w[neighbours]))
+            noise_there = None if noise is None else noise[aps]
+            whitener = whitener_of(unknown_covariance(errors, power_w[neighbours], noise_there))
             self._there_and_back.append((by_link(whitener), by_link(whitener.conj().mT)))
         return super().whitened(power_w)
 

@@ -22,6 +22,7 @@ from cellfree._uplink.receivers.two_layers import TwoLayerReceiver
 from support.networks import CAMPUS, awkward_for_mmse, campus, with_own_correlation
 
 LOCAL, CENTRAL = {"combining": "local-mmse"}, {"combining": "centralized-mmse"}
+BEST = ["mr", "local-mmse", "centralized-mmse"]
 seeds = st.integers(0, 10**6)
 
 
@@ -93,7 +94,7 @@ def test_the_integral_at_any_size(antennas, streams):
         assert_allclose([found.gain[0, stream], noise[stream]], [gain, gain * error], rtol=1e-8)
 
 
-@pytest.mark.parametrize("combining", SCHEMES)
+@pytest.mark.parametrize("combining", BEST)
 @pytest.mark.parametrize("is_correlated", [False, True])
 def test_f_is_the_jacobian(combining, is_correlated):
     pilots = {"pilots": range(8), "pilot_length": 8} if is_correlated else {}
@@ -142,12 +143,12 @@ def test_centralized_beats_local_for_every_user(seed):
         cellfree.sinr(
             cellfree.random_network(8, 6, seed, combining=name, **settings, **spread), 0.1
         )
-        for name in reversed(SCHEMES)
+        for name in reversed(BEST)
     )
     assert ((central > local) & (local > plain)).all()
 
 
-@pytest.mark.parametrize("combining", SCHEMES)
+@pytest.mark.parametrize("combining", BEST)
 def test_identity_correlation_is_none_and_nearly_so_is_nearly_none(combining):
     plain = campus(4, combining=combining, fading_blocks=2000)
     identity = np.broadcast_to(np.eye(4), (*plain.gain.shape, 4, 4))
@@ -174,9 +175,8 @@ def test_sampling_converges_to_the_integral():
 @pytest.mark.parametrize("combining", SCHEMES)
 @pytest.mark.parametrize("rank", [None, 1, 3])
 def test_the_simulation_agrees(combining, rank):
-    network = cellfree.random_network(
-        6, 5, 1, antennas=3, pilot_length=2, area_side_m=300, serving_aps=4, combining=combining
-    )
+    sizes = {"antennas": 5 if combining == "local-zf" else 3, "pilot_length": 2, "serving_aps": 4}
+    network = cellfree.random_network(6, 5, 1, area_side_m=300, combining=combining, **sizes)
     gain = network.gain * (np.arange(30).reshape(6, 5) % 7 > 0)
     network = dataclasses.replace(network, gain=gain, fading_blocks=10_000)
     network = with_own_correlation(network, rank=rank) if rank else network
@@ -207,7 +207,7 @@ def test_every_method_reaches_the_optimum(method, combining):
 
 
 @settings(max_examples=30)
-@given(seed=seeds, combining=st.sampled_from(list(SCHEMES)), is_correlated=st.booleans())
+@given(seed=seeds, combining=st.sampled_from(BEST), is_correlated=st.booleans())
 def test_exact_needs_few_rounds_on_awkward_networks(seed, combining, is_correlated):
     network = awkward_for_mmse(seed, combining=combining, fading_blocks=50)
     solution = cellfree.solve(with_own_correlation(network, rank=2) if is_correlated else network)

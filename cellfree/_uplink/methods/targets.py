@@ -14,6 +14,7 @@ from cellfree._uplink.receivers.interface import Receiver
 # Without the best receiver, steps converge too slowly to land within the usual margin.
 UNPROVEN_MARGIN = 1e-8
 TANGENT_WITHIN = 0.05
+TANGENT_REACH = 4.0
 
 
 class UnreachableError(ArithmeticError):
@@ -65,7 +66,12 @@ class TargetControl(PowerControl):
         target = self.target * (1 - margin if self._is_probing else 1 + margin)
         tangent = receiver.tangent() if miss < TANGENT_WITHIN else None
         coupling = tangent or receiver.coupling()
-        if (stepped_w := self.meet(coupling, target, power_w)) is None:
+        stepped_w = self.meet(coupling, target, power_w)
+        if tangent and not _is_near(stepped_w, power_w):
+            # A tangent's negative entries can mislead far from the point where it touches.
+            coupling = receiver.coupling()
+            stepped_w = self.meet(coupling, target, power_w)
+        if stepped_w is None:
             stepped_w = self._towards_targets(coupling, power_w, sinr)
         self._aim = coupling.sinr(stepped_w)
         return Step(stepped_w)
@@ -83,3 +89,10 @@ class TargetControl(PowerControl):
         closest_w = highest_level(coupling, 0 * self.target, self.target, power_w, self.caps)
         assert closest_w is not None  # there is no floor to miss
         return closest_w
+
+
+def _is_near(stepped_w: Floats | None, power_w: Floats) -> bool:
+    if stepped_w is None:
+        return False
+    larger_w, smaller_w = np.maximum(stepped_w, power_w), np.minimum(stepped_w, power_w)
+    return bool((larger_w <= TANGENT_REACH * smaller_w).all())
