@@ -12,7 +12,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
 from cellfree._base.arrays import Floats
-from cellfree._plots.mapping import DASHES, Curve, legend_of
+from cellfree._plots.mapping import Curve, legend_of
 from cellfree._plots.samples import finite_samples
 from cellfree._plots.sheet import Sheet
 from cellfree._plots.sweeps import set_up_x_axis
@@ -39,6 +39,14 @@ def violin(sheet: Sheet, view: View) -> None:
 def _side_by_side(sheet: Sheet, view: View, shape: Shape) -> None:
     curves, has_x = view.curves(), bool(view.options["x"])
     names = list(dict.fromkeys(curve.name for curve in curves))
+    # Without dashes to show, hatches repeat the colours, for print.
+    key = "color" if has_x and len({c.look["linestyle"] for c in curves}) == 1 else "linestyle"
+    levels = list(dict.fromkeys(curve.look[key] for curve in curves))
+
+    def fill(look: dict[str, Any]) -> dict[str, Any]:
+        at = levels.index(look[key]) if look[key] in levels else 0
+        return _fill(look["color"], HATCHES[at % len(HATCHES)])
+
     panels = sheet.panels(curves)
     for axes, members in panels:
         if has_x:
@@ -63,23 +71,23 @@ def _side_by_side(sheet: Sheet, view: View, shape: Shape) -> None:
                 position = tick + (at - (len(group) - 1) / 2) * GROUP_WIDTH / most
                 if len(samples := finite_samples(view, curve)):
                     width = 0.85 * GROUP_WIDTH / max(most, 2 if ticks == 1 else 1)
-                    numbers = shape(axes, samples, position, width, _fill(curve.look))
+                    numbers = shape(axes, samples, position, width, fill(curve.look))
                     sheet.record(
                         curve.number, curve.data, position=position, **view.quantity, **numbers
                     )
         axes.set(xlim=(-0.5, ticks - 0.5), ylabel=view.title(view.metric.name, view.metric.unit))
         axes.xaxis.grid(False)
     if has_x:
-        sheet.add_legend(legend_of(curves, lambda look: Patch(**_fill(look))), below=True)
+        sheet.add_legend(legend_of(curves, lambda look: Patch(**fill(look))), below=True)
 
 
-def _fill(look: dict[str, Any]) -> dict[str, Any]:
+def _fill(color: Any, hatch: str) -> dict[str, Any]:
     """The colour is lightened, so that lines show on it."""
     return {
-        "facecolor": tuple(0.35 + 0.65 * part for part in to_rgb(look["color"])),
+        "facecolor": tuple(0.35 + 0.65 * part for part in to_rgb(color)),
         "edgecolor": INK,
         "linewidth": 0.5,
-        "hatch": HATCHES[DASHES.index(look["linestyle"])],
+        "hatch": hatch,
     }
 
 

@@ -39,14 +39,9 @@ def draw_into(given: Sequence[Axes], view: View) -> Sheet:
         elif options["title"]:
             figure.suptitle(options["title"])
         for axes in given:
-            # These texts are older than the context.
-            for text in (
-                axes.title,
-                axes.xaxis.label,
-                axes.yaxis.label,
-                *axes.get_xticklabels(),
-                *axes.get_yticklabels(),
-            ):
+            # These are older than the context. A tick with \mathdefault is matplotlib's own.
+            ticks = [*axes.get_xticklabels(), *axes.get_yticklabels()]
+            for text in (axes.title, axes.xaxis.label, axes.yaxis.label, *ticks):
                 text.set_parse_math(options["math"] or "\\mathdefault" in text.get_text())
                 text.set_fontfamily([*text.get_fontfamily(), *fonts[len(own_fonts) :]])
             fit_ticks(figure, axes)
@@ -56,18 +51,13 @@ def draw_into(given: Sequence[Axes], view: View) -> Sheet:
 def _draw(sheet: Sheet, view: View) -> None:
     options = view.options
     load(KINDS[options["figure"]].draw)(sheet, view)
-    wanted = {key: options[key] for key in ("xscale", "xlim", "yscale", "ylim") if options[key]}
-    if options["x"]:  # that axis has its scale already
-        wanted.pop("xscale", None)
     for axes in sheet.axes:
-        axes.set(**wanted)
-        if options["ylabel"] is not None:
-            axes.set_ylabel(options["ylabel"])
-    for axes in sheet.given or sheet.figure.axes:
-        is_colour_bar = not sheet.given and not axes.get_subplotspec()
-        is_only_one = len(sheet.axes) == 1 and options["figure"] != "scaling"
-        if options["xlabel"] is not None and not is_colour_bar:
-            axes.set_xlabel(options["xlabel"] if axes.get_xlabel() or is_only_one else "")
+        keys = ["xlim", "xlabel"]
+        if not options["x"]:  # or else that axis has its scale already
+            keys.insert(0, "xscale")
+        if axes not in sheet.lower_axes:
+            keys += ["yscale", "ylim", "ylabel"]
+        axes.set(**{key: options[key] for key in keys if options[key] is not None})
 
 
 def _label_outer(panels: Sequence[Axes]) -> None:

@@ -27,6 +27,8 @@ class Kind(NamedTuple):
     """A setting that every scenario must have."""
     maps: tuple[str, ...] = ("color", "dash", "panel")
     """Its keys, beside `x`, that take `method` or a setting."""
+    has_lines: bool = True
+    """If not, a marker stands in for the dash."""
 
 
 KINDS = {
@@ -46,11 +48,15 @@ KINDS = {
         stores=("positions", "serving"),
         maps=(),
     ),
-    "paired": Kind("cellfree._plots.samples:paired", ("min_se", "se", *SAMPLES[2:])),
+    "paired": Kind(
+        "cellfree._plots.samples:paired", ("min_se", "se", *SAMPLES[2:]), has_lines=False
+    ),
     "runtime": Kind("cellfree._plots.sweeps:runtime", (), "aps", is_timed=True),
     "scaling": Kind("cellfree._plots.sweeps:scaling", ESTIMATES, "aps", is_timed=True),
     "sweep": Kind("cellfree._plots.sweeps:sweep", ESTIMATES, "aps"),
-    "validation": Kind("cellfree._plots.samples:validation", ("se",), needs="simulated_blocks"),
+    "validation": Kind(
+        "cellfree._plots.samples:validation", ("se",), needs="simulated_blocks", has_lines=False
+    ),
     "violin": Kind("cellfree._plots.boxes:violin", SAMPLES, ""),
     NO_FIGURE: Kind("", ESTIMATES, maps=()),
 }

@@ -1,6 +1,5 @@
 """A legend that fits: inside the axes if it is small, and otherwise below them."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -22,16 +21,16 @@ BESIDE_AXES: dict[str, dict[str, Any]] = {
 
 
 def add_legend(
-    figure: Figure, panels: Sequence[Axes], entries: dict[str, Any], place: str, **options: Any
+    figure: Figure, axes: Axes, entries: dict[str, Any], place: str, **options: Any
 ) -> None:
-    axes, room_in = panels[-1], figure.get_figwidth()
+    room_in = figure.get_figwidth()
     if place not in ("auto", "below", "right"):
         add_legend_to_axes(axes, entries, place)
         return
     em_in = float(axes.xaxis.label.get_fontsize()) / 72
     widest_in = max(size_in(figure, axes.xaxis.label, name)[0] for name in entries)
     is_small = len(entries) <= INSIDE_UP_TO and widest_in < WIDEST_INSIDE * room_in
-    if place == "auto" and is_small and len(panels) == 1:
+    if place == "auto" and is_small:
         legend = _legend_in(axes, entries, **options)
         if not _covers_a_curve(legend, axes):
             return

@@ -8,6 +8,7 @@ import xarray as xr
 from matplotlib.lines import Line2D
 
 from cellfree._plots.colors import MARKERS
+from cellfree._plots.kinds import KINDS
 from cellfree._settings.setting import Settings
 from cellfree._study.metrics import MEASURED
 from cellfree._study.naming import (
@@ -57,23 +58,28 @@ def curves_of(
     color = options["color"] or _most_useful(dataset, options)
     members = _members(dataset, options, color)
     palette = _palette(dataset, color, options["names"])
-    dashes = list(dict.fromkeys(words.dash or words.rest for _, words in members))
-    rests = list(dict.fromkeys(words.rest for _, words in members))
-    methods, curves = methods_of(dataset), []
+    methods, has_lines = methods_of(dataset), KINDS[options["figure"]].has_lines
+    meanings = {words: _meanings(words, has_lines) for _, words in members}
+    _, dashes, marks = (list(dict.fromkeys(each)) for each in zip(*meanings.values(), strict=True))
+    # The marker repeats the colour, for print, unless it is needed to tell other things apart.
+    repeats_dash = color == "method" or not has_lines or len(dashes) > len(DASHES)
+    curves: list[Curve] = []
     for (method, words), data in _merged(dataset, members, options, color).items():
         shade, marker = colors[methods[method]] if color == "method" else palette[words.color]
-        if len(rests) > 1 and (color == "method" or options["dash"]):
-            first = MARKERS.index(marker) if marker in MARKERS and len(methods) == 1 else 0
-            first = first if color == "method" else 0
-            marker = MARKERS[(first + _place(words.rest, rests)) % len(MARKERS)]
+        _, dash, mark = meaning = _meanings(words, has_lines)
+        keeps_own = color == "method" and len(methods) == 1 and marker in MARKERS
+        first = MARKERS.index(marker) if keeps_own else 0
+        if len(marks) > 1:
+            marker = MARKERS[_place(mark, marks) % len(MARKERS)]
+        elif len(dashes) > 1 and repeats_dash and not (has_lines and options["dash"]):
+            marker = MARKERS[(first + _place(dash, dashes)) % len(MARKERS)]
         look = {
             "color": shade,
-            "linestyle": DASHES[_place(words.dash or words.rest, dashes) % len(DASHES)],
+            "linestyle": DASHES[_place(dash, dashes) % len(DASHES)],
             "marker": marker,
             "markerfacecolor": "none",
         }
-        meanings = words.color, words.dash or words.rest, words.rest if words.dash else ""
-        curves.append(Curve(len(curves), words.name, words.panel, meanings, data, look))
+        curves.append(Curve(len(curves), words.name, words.panel, meaning, data, look))
     return curves
 
 
@@ -97,6 +103,13 @@ def legend_of(
     return {
         n: handle(look | overrides) for n, look in (explained if is_shorter else listed).items()
     }
+
+
+def _meanings(words: _Words, has_lines: bool) -> tuple[str, str, str]:
+    """Of colour, dash and marker. What no key takes goes to the first of them that is free."""
+    if words.dash and has_lines:
+        return words.color, words.dash, words.rest
+    return words.color, _joined(words.dash, words.rest), ""
 
 
 def _most_useful(dataset: xr.Dataset, options: Settings) -> str:
@@ -124,9 +137,12 @@ def _members(
     unmapped = scenario_names(without_settings(dataset, keys, x), x, names)
     values = {key: value_names(dataset, key, names) for key in keys if key and key != "method"}
     members: dict[tuple[int, _Words], list[int]] = {}
+    order: Sequence[int] = range(dataset.sizes["scenario"])
+    if options["panel"] in values and dataset[options["panel"]].dtype.kind in "if":
+        order = dataset[options["panel"]].to_numpy().argsort(kind="stable").tolist()
     for at, method in enumerate(methods):
         named = method if len(methods) > 1 and options["panel"] != "method" else ""
-        for scenario in range(dataset.sizes["scenario"]):
+        for scenario in order:
             own = {key: texts[scenario] for key, texts in values.items()} | {"method": method}
             panel, shade, dash = (own.get(key, "") for key in keys)
             name = _joined(named, in_panel[scenario]) or method

@@ -14,7 +14,7 @@ from matplotlib.transforms import Affine2D
 
 from cellfree._base.arrays import Booleans, Floats, to_db
 from cellfree._plots.mapping import Curve
-from cellfree._plots.sheet import Sheet
+from cellfree._plots.sheet import MARGIN_IN, Sheet
 from cellfree._plots.view import View
 from cellfree._study.metrics import MEASURED
 from cellfree._study.selection import scenarios_of
@@ -23,7 +23,8 @@ from cellfree._system_model.deployment import wrap_side_of
 MOST_PANELS = 6
 MOST_LINKS = 5000
 POWER_TITLE = "Power (dBm)"
-LEAST_MAP_IN = 2.3, 2.3
+LEAST_MAP_IN = 2.3, 2.1
+MAP_SHARE = 0.8
 GAUGE_IN = 0.04, 0.11
 LOAD_COLOR = "#D55E00"
 
@@ -119,9 +120,13 @@ def draw_panels(
 
 
 def map_tiles(sheet: Sheet, titles: Sequence[str]) -> list[Axes]:
-    if not sheet.given:
+    if not sheet.given and len(titles) == 1:  # with several, each pass would shrink them
         sheet.figure.set_layout_engine("compressed")
-    return sheet.tiles(titles, LEAST_MAP_IN)
+    tiles = sheet.tiles(titles, LEAST_MAP_IN)
+    if len(tiles) > 1 and (place := tiles[0].get_subplotspec()):  # square maps fill their columns
+        rows, columns, _, _ = place.get_geometry()
+        sheet.make_room(0, rows * MAP_SHARE * sheet.figure.get_figwidth() / columns + MARGIN_IN)
+    return tiles
 
 
 def norm_of(shades: Floats) -> Normalize:

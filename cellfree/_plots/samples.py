@@ -118,10 +118,12 @@ def paired(sheet: Sheet, view: View) -> None:
         raise ValueError(f"{metric.name} has no finite value to show")
     ends = np.nanmin(values), np.nanmax(values)
     name = display_name(baseline, view.options["names"])
+    others = [method for method in methods_of(view.dataset) if method != baseline]
+    whose = display_name(others[0], view.options["names"]) if len(others) == 1 else "each method"
     for axes, _ in panels:
         axes.plot(ends, ends, color="0.4", linewidth=0.6, zorder=0.9)
         axes.set_xlabel(view.title(f"{metric.name} with {name}", metric.unit))
-        axes.set_ylabel(view.title(metric.name, metric.unit))
+        axes.set_ylabel(view.title(f"{metric.name} with {whose}", metric.unit))
     sheet.add_legend(legend_of(curves, linestyle="none"))
 
 

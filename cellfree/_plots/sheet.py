@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from cellfree._plots.legend import add_legend, add_legend_to_axes
 from cellfree._plots.mapping import Curve
@@ -26,7 +27,8 @@ class Sheet:
     given: Sequence[Axes] = ()
     """The caller's axes. Then the figure is theirs too, and keeps its size."""
     axes: list[Axes] = field(default_factory=list)
-    """Those that the keys of a figure apply to."""
+    lower_axes: list[Axes] = field(default_factory=list)
+    """Those of the axes that show a second quantity, to which the keys of y do not apply."""
     numbers: list[dict[str, Any]] = field(default_factory=list)
 
     def grid(self, count: int, columns: int, **sharing: Any) -> list[Axes]:
@@ -80,13 +82,16 @@ class Sheet:
         if self.given:
             add_legend_to_axes(self.axes[-1], entries, self.legend_place, **options)
         else:
+            below = below or len(self.axes) - len(self.lower_axes) > 1
             place = "below" if below and self.legend_place == "auto" else self.legend_place
-            add_legend(self.figure, self.axes, entries, place, **options)
+            add_legend(self.figure, self.axes[-1], entries, place, **options)
 
     def add_colour_bar(self, shaded: Any, title: str) -> None:
         place = self.axes[0].get_subplotspec()
         rows = place.get_geometry()[0] if place and not self.given else 1
-        self.figure.colorbar(shaded, ax=self.axes, label=title, aspect=25 * rows)
+        shape: dict[str, Any] = {"pad": 0.05 / rows, "aspect": 25 * rows}
+        ticks = MaxNLocator(7, steps=[1, 2, 5, 10])
+        self.figure.colorbar(shaded, ax=self.axes, label=title, ticks=ticks, **shape)
 
     def record(self, series: int, data: xr.Dataset, **columns: Any) -> None:
         """Keep plotted numbers, beside the method and the settings that they belong to."""

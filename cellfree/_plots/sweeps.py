@@ -54,12 +54,9 @@ def scaling(sheet: Sheet, view: View) -> None:
         upper, lower = panels[at], panels[count + at]
         entries |= _draw(sheet, view, upper, members, _metric(view))
         entries |= _draw(sheet, view, lower, members, _seconds("Run time (s)"))
-        upper.set(xlabel="", title=title)
-        if at:
-            lower.set(ylabel="")
-    sheet.axes = panels[count:]  # the legend goes with the run times
+        upper.set_title(title, fontsize="medium")
+    sheet.lower_axes = panels[count:]
     sheet.add_legend(entries)
-    sheet.axes = panels[:count]  # the keys of the y axis are for the metric
     sheet.figure.align_ylabels(panels)
 
 

@@ -59,7 +59,7 @@ def plot_users(path: Path, variables: Mapping[str, Any], names: Sequence[str], m
             ticks = MaxNLocator(8, integer=True).tick_values(0, max(users[-1], 1))
             shown = [int(tick) for tick in ticks if tick in users]
             lower.set_xticks(shown, [names[user] for user in shown])
-        add_legend(figure, [upper], entries, "below")
+        add_legend(figure, upper, entries, "below")
         figure.align_ylabels()
         fit(figure, f"Median and quartiles of {count} realizations" if count > 1 else "")
     save(figure, [path])

@@ -108,7 +108,7 @@ def paired_statistics(metric: Metric, values: Floats, baseline: Floats) -> dict[
 
 
 def _selector(side: Side) -> Mapping[str, Any]:
-    if not isinstance(side, str | Mapping):
+    if isinstance(side, xr.Dataset) or not isinstance(side, str | Mapping):
         raise ValueError(
             "method and baseline must each be the name of a method in these results, or a mapping "
             f"that selects a scenario, not a {type(side).__name__}: only what ran in one "

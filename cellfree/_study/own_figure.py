@@ -23,7 +23,7 @@ def note_figure(dataset: Path, options: Settings, colors: Settings) -> None:
 def own_figure(results: "xr.Dataset") -> tuple[dict[str, Any], dict[str, Any]]:
     """Its options and its methods' colours. Datasets of earlier releases have neither."""
     text = results.attrs.get("figure", "{}")
-    dataset = Path(results.encoding.get("source") or results.min_se.encoding.get("source", "none"))
+    dataset = Path(results.encoding.get("source", "none"))
     note = _note_of(dataset)
     if dataset.is_file() and note.is_file() and note.stat().st_mtime >= dataset.stat().st_mtime:
         text = note.read_text(encoding="utf-8")
