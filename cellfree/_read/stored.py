@@ -30,6 +30,14 @@ class Request(NamedTuple):
     """The value of a link that a list leaves out."""
     variable_option: str = "--variable"
 
+    @property
+    def demands_header(self) -> bool:
+        return bool(self.header_row)
+
+    @property
+    def forbids_header(self) -> bool:
+        return self.header_row is False
+
 
 class Array(NamedTuple):
     """An array that stays in its file until a part of it is needed."""

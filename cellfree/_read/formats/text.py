@@ -89,7 +89,7 @@ def _hidden_header(
     top = enumerate(lines[:HEADER_ROWS])
     rows = (parse_row(at, _cells(line, delimiter), request) for at, line in top)
     first = next((row for row in rows if row and row.numbers), None)
-    if first is None or request.header_row is False:
+    if first is None or request.forbids_header:
         return None
     for at in reversed(range(first.number)):
         line = typed[at].strip().lstrip("#% ")

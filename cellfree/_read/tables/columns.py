@@ -77,7 +77,7 @@ def _likely_header(rows: list[Row], width: int, request: Request) -> Row | None:
             candidates.append(row)
         if row.numbers and len(row) >= width - 1:
             break
-    if request.header_row is False or not candidates:
+    if request.forbids_header or not candidates:
         return None
     return max(reversed(candidates), key=lambda row: len(set(row.texts.values())))
 

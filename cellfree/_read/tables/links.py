@@ -36,7 +36,7 @@ class Heading(NamedTuple):
 
 def list_heading(row: Row, request: Request) -> Heading | None:
     """This row as the header of a list, if it names a column of APs and one of users."""
-    if row.numbers or request.header_row is False:
+    if row.numbers or request.forbids_header:
         return None
     columns: dict[str, int] = {}
     is_hint = True
@@ -87,7 +87,7 @@ def read_links(heading: Heading, rows: Cells, request: Request) -> Stored:
         warnings.append(
             f"names that are typed almost alike count as one, such as '{other}' and '{first}'"
         )
-    if request.holds_gains and not request.header_row:
+    if request.holds_gains and not request.demands_header:
         warnings += _doubts_about_heading(heading, names[-2:], np.array(values))
     if twice := _listed_twice(flat):
         raise ValueError(

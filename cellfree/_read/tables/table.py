@@ -71,7 +71,7 @@ def _as_stored(layout: Layout, extras: Extras, request: Request) -> Stored:
     header, body, first = layout.header, layout.body, layout.first_column
     values = np.array([row.values[first:] for row in body])
     if request.holds_gains:
-        check_no_data_is_skipped(layout, values, bool(request.header_row))
+        check_no_data_is_skipped(layout, values, request.demands_header)
     stored = Stored(in_memory(values), row_numbers=[row.number for row in body])
     stored.column_numbers = [body[0].column_number(at) for at in range(first, len(body[0]))]
     labels, corner = stored.labels, ""
