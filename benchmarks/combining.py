@@ -1,4 +1,4 @@
-"""Whole MMSE solves against the published way."""
+"""MMSE solves against the published way and the last release, and passes against their limit."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -22,6 +22,11 @@ from benchmarks.measure import (
     timed,
 )
 from benchmarks.published import MonteCarlo, fixed_point
+from benchmarks.released import COMMIT, seconds_in_release, seconds_now
+from cellfree._schemes.clusters import clusters_of, serving_of
+from cellfree._schemes.table import SCHEMES
+from cellfree._uplink.methods.step import balanced_start
+from cellfree._uplink.receivers.choice import make_receiver
 
 TEXTBOOK: dict[str, Any] = {
     "propagation": "urban-micro",
@@ -32,7 +37,20 @@ TEXTBOOK: dict[str, Any] = {
     "pilot_power_w": 0.1,
     "split_power": False,
 }
-NETWORKS = 3
+NETWORKS, TURNS = 3, 3
+SAMPLED: dict[str, dict[str, Any]] = {
+    "centralized MMSE, 100 APs x 4, 40 users": {},
+    "the same with dcc and 15 degrees": {"serving_rule": "dcc", "angular_spread_deg": 15},
+}
+SOLVE = """
+import time
+import cellfree
+
+network = cellfree.random_network(100, 40, **{arguments})
+started = time.process_time()
+cellfree.solve(network)
+print(time.process_time() - started)
+"""
 
 
 def local() -> Iterator[Row]:
@@ -76,5 +94,57 @@ def centralized() -> Iterator[Row]:
     yield "its peak memory", megabytes(peak), "500 MB", *at_most(peak / 5e8, 1), ""
 
 
+def against_the_release() -> Iterator[Row]:
+    """Both sides run by turns, each in a process of its own, and count their process time."""
+    for name, settings in SAMPLED.items():
+        arguments = TEXTBOOK | {"antennas": 4, "combining": "centralized-mmse"} | settings
+        code = SOLVE.format(arguments=arguments)
+        turns = [(seconds_in_release(code), seconds_now(code)) for _ in range(TURNS)]
+        theirs, ours = (median(side) for side in zip(*turns, strict=True))
+        yield name, duration(ours), f"{COMMIT}: {duration(theirs)}", *at_least(theirs / ours, 5), ""
+
+
+def operations_per_block(network: cellfree.Network) -> float:
+    """Real operations of the products and solves that a scheme's definition calls for.
+
+    A complex multiply-add is 8, a Hermitian product takes half, and each system is solved in the
+    smaller of its two dimensions. Nothing is counted for drawing the estimates.
+    """
+    users, antennas = network.users, network.antennas
+
+    def system(rows: int, counted: int, served: int) -> float:
+        inner = min(rows, counted)
+        combiners = 4 * inner * rows * counted + 4 / 3 * inner**3 + 8 * served * inner * rows
+        return combiners + 8 * served * rows * (users + antennas / 2)
+
+    is_partial = "partial" in network.combining
+    if SCHEMES[network.combining].has_weights:
+        counts = serving_of(network).sum(axis=1)
+        return sum(system(antennas, n if is_partial else users, n) for n in counts)
+    return sum(
+        system(len(aps) * antennas, len(neighbours) if is_partial else users, len(own))
+        for aps, own, neighbours in clusters_of(network)
+    )
+
+
+def against_the_limit() -> Iterator[Row]:
+    matrix = np.ones((500, 500))
+    rate = 2 * len(matrix) ** 3 / seconds(lambda: matrix @ matrix, repeats=9)
+    plain, clustered = SAMPLED.values()
+    others = ("partial-mmse", "partial-rzf", "local-mmse", "local-partial-mmse")
+    cases = [("centralized-mmse", plain), *((s, clustered) for s in ("centralized-mmse", *others))]
+    for scheme, settings in cases:
+        network = cellfree.random_network(
+            100, 40, antennas=4, combining=scheme, fading_blocks=200, **TEXTBOOK, **settings
+        )
+        one_pass = partial(make_receiver(network, None).adapt, balanced_start(network))
+        elapsed = seconds(one_pass, repeats=3) / network.fading_blocks
+        limit = operations_per_block(network) / rate
+        name = f"{scheme}, dcc and 15 degrees" if settings else scheme
+        yield name, f"{elapsed * 1e6:.0f} us", f"{limit * 1e6:.0f} us", f"{elapsed / limit:.1f} x"
+
+
 def main() -> None:
-    print_table(TARGET_COLUMNS, [*local(), *centralized()])
+    print_table(TARGET_COLUMNS, [*local(), *centralized(), *against_the_release()])
+    header = "a block of 100 APs x 4, 40 users", "time", "at the matrix-product rate", "ratio"
+    print_table(header, against_the_limit())

@@ -58,8 +58,7 @@ class CentralizedMmse(SampledCentral):
             v = np.zeros_like(h)
         self._fill_small(v, h, power_w)
 
-        snr = power_w * np.vecdot(h[0], h[0]).real
-        if not (self._large and 1 / MODERATE_SNR < snr.min() and snr.max() < MODERATE_SNR):
+        if not (self._large and is_moderate(power_w * np.vecdot(h[0], h[0]).real)):
             return v.reshape(estimates.shape), gains_of(v, h)
         # From (eta G + I) x = e_k, the gains G x follow without another product.
         gains, users = mix / -power_w, np.arange(len(power_w))
@@ -113,3 +112,7 @@ class CentralizedMmse(SampledCentral):
     def _rows_of(self, cluster: Cluster) -> Indices:
         antennas = self._network.antennas
         return (cluster.aps[:, None] * antennas + np.arange(antennas)).ravel()
+
+
+def is_moderate(snr: Floats) -> bool:
+    return bool(snr.min() > 1 / MODERATE_SNR and snr.max() < MODERATE_SNR)
