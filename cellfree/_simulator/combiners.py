@@ -52,7 +52,7 @@ def _local_zf(known: Knowledge) -> Complexes:
     y = known.despread[..., first_users]
     nulling = (y @ np.linalg.inv(y.conj().mT @ y))[..., pilot_of]
     # Sequences of one pilot can differ by a phase, which a user's own signal shows.
-    unit_gain = nulling / np.vecdot(known.despread, nulling, axis=2)[:, :, None]
+    unit_gain = nulling / (known.despread.conj() * nulling).sum(axis=2, keepdims=True)
     return (known.weights * known.gain)[:, None] * unit_gain
 
 
