@@ -24,7 +24,12 @@ def least_powers(
 
 
 def highest_level(
-    coupling: Coupling, floor: Floats, slope: Floats, near_w: Floats, caps: Caps
+    coupling: Coupling,
+    floor: Floats,
+    slope: Floats,
+    near_w: Floats,
+    caps: Caps,
+    tolerance: float = 1e-13,
 ) -> Floats | None:
     """The powers for SINRs max(floor, x slope), with the highest x that the caps allow, if any.
 
@@ -47,7 +52,7 @@ def highest_level(
             power_w, growth_w = found
             shares = caps.shares(power_w)
             fullest, elasticity = largest(shares), caps.shares(growth_w)[shares.argmax()]
-            if abs(fullest - 1) <= 1e-13 * max(elasticity, 1):
+            if abs(fullest - 1) <= tolerance * max(elasticity, 1):
                 return caps.filled(power_w)
             low, high, best_w = (level, high, power_w) if fullest < 1 else (low, level, best_w)
             if elasticity > 0 and (ratio := 1 + (fullest - 1) * fullest / elasticity) > 0:

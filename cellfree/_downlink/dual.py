@@ -62,17 +62,19 @@ class DualUplink:
         noise, last_gain = price + self.goal.base_noise, np.inf
         for _ in range(MAX_ROUNDS):
             coupling = Coupling(point.interference, point.weights**2 @ noise)
-            power = self.goal.dual_powers(coupling, point.power)
+            power = self.goal.dual_powers(coupling, point.power, tolerance / 2)
             if power is None or not power.all():
                 return point if point.price is price else None
-            point = self._best_weights(price, power, point.mix, coupling.sinr(power))
+            point = self._best_weights(price, power, point.mix, coupling.sinr(power), tolerance)
             gain = largest(point.best_sinr / point.aim) - 1
             if gain < tolerance or last_gain <= gain < 1e-9:  # or rounding errors have taken over
                 break
             last_gain = gain
         return point
 
-    def _best_weights(self, price: Floats, power: Floats, mix: Floats, aim: Floats) -> DualPoint:
+    def _best_weights(
+        self, price: Floats, power: Floats, mix: Floats, aim: Floats, tolerance: float
+    ) -> DualPoint:
         """Solve for the mix over the links that are on, until that leaves the same links on."""
         partners, means, spreads = self.links
         inverse_d = self._is_active / (spreads @ power + price + self.goal.base_noise)
@@ -91,7 +93,8 @@ class DualUplink:
             mix = mix.copy()
             mix[:, 1:] = -np.linalg.solve(gram[:, 1:, 1:], gram[:, 1:, :1])[..., 0]
             t, precision, total = evaluate(mix)
-            if np.array_equal(precision, previous_precision):
+            is_settled = (np.abs(total - previous_total) <= tolerance * total).all()
+            if is_settled or np.array_equal(precision, previous_precision):
                 break
             # Full steps could go round in a circle, so those that raise T are shortened.
             for _ in range(MAX_MIX_STEPS):

@@ -34,7 +34,9 @@ class Goal:
         """No powers have a higher value under this coupling."""
         raise NotImplementedError
 
-    def dual_powers(self, coupling: Coupling, near: Floats) -> Floats | None:
+    def dual_powers(
+        self, coupling: Coupling, near: Floats, tolerance: float = 1e-13
+    ) -> Floats | None:
         """As `powers`, in the dual uplink."""
         raise NotImplementedError
 
@@ -54,7 +56,8 @@ class Level(Goal):
         return highest_level(coupling, self.floor * (1 + MARGIN), self.slope, near, caps)
 
     def value(self, sinr: Floats, total_w: float) -> float:
-        return self.level(sinr) if (sinr >= self.floor).all() else -np.inf
+        rises = self.slope > 0
+        return smallest(sinr[rises] / self.slope[rises]) if (sinr >= self.floor).all() else -np.inf
 
     def fixed_bound(self, coupling: Coupling, near: Floats, caps: Caps) -> float:
         power = highest_level(coupling, self.floor * (1 - MARGIN), self.slope, near, caps)
@@ -62,17 +65,15 @@ class Level(Goal):
             return np.inf
         return Guarantees(caps, self.floor, self.slope).bound(power, coupling.sinr(power))
 
-    def dual_powers(self, coupling: Coupling, near: Floats) -> Floats | None:
+    def dual_powers(
+        self, coupling: Coupling, near: Floats, tolerance: float = 1e-13
+    ) -> Floats | None:
         floor = self.floor * (1 - self.margin)
-        return highest_level(coupling, floor, self.slope, near, self._total)
+        return highest_level(coupling, floor, self.slope, near, self._total, tolerance)
 
     def dual_bound(self, price: Floats, dual_power: Floats, best_sinr: Floats) -> float:
         share = dual_power / max(price.sum(), dual_power.sum())
         return Guarantees(self._total, self.floor, self.slope).bound(share, best_sinr)
-
-    def level(self, sinr: Floats) -> float:
-        rises = self.slope > 0
-        return smallest(sinr[rises] / self.slope[rises])
 
 
 class LeastPower(Goal):
@@ -91,7 +92,9 @@ class LeastPower(Goal):
         power = least_powers(coupling, self.floor * (1 - MARGIN), near, None)
         return np.inf if power is None else self._bound(power.sum(), coupling.sinr(power))
 
-    def dual_powers(self, coupling: Coupling, near: Floats) -> Floats | None:
+    def dual_powers(
+        self, coupling: Coupling, near: Floats, tolerance: float = 1e-13
+    ) -> Floats | None:
         return least_powers(coupling, self.floor * (1 - self.margin), near, None)
 
     def dual_bound(self, price: Floats, dual_power: Floats, best_sinr: Floats) -> float:

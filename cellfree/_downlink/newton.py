@@ -12,6 +12,8 @@ eliminated. So no (ap, ap) matrix is formed where there are many APs.
 Letting the SINRs follow the prices would lose the concavity, and gain nothing near the optimum.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from cellfree._base.arrays import Floats, Indices
@@ -21,42 +23,47 @@ from cellfree._downlink.links import Links
 LEAST_BEND = 0.02
 
 
-def price_changes(
-    links: Links, point: DualPoint, power: Floats, damping: Floats, sides: Floats
-) -> Floats:
-    """Solve (J - diag(damping)) x = side for (ap, side) sides, with J the loads' Jacobian."""
+def price_system(
+    links: Links, point: DualPoint, power: Floats, damping: Floats
+) -> Callable[[Floats], Floats]:
+    """A function that solves (J - diag(damping)) x = side, where J is the loads' Jacobian."""
     users, q = len(power), point.power
-    spreads = links.spreads * q  # q and p change in proportion to themselves
     link_load = power[:, None] * point.weights**2
     bend = 2 * link_load * point.precision
     diagonal = bend.sum(axis=0) + damping
-    changes = -sides / diagonal[:, None]
     # An AP that is far from its cap hardly answers the others' prices, and is left out.
-    near = np.flatnonzero(bend.sum(axis=0) > LEAST_BEND * damping)
+    near = np.flatnonzero(diagonal > (1 + LEAST_BEND) * damping)
     if not len(near):
-        return changes
-    if len(spreads) == 1:
-        bend = bend.sum(axis=0, keepdims=True)
-    bent = bend[..., None] * spreads
+        return lambda side: -side / diagonal
+
+    spreads = links.spreads * q  # q and p change in proportion to themselves
+    bent = (bend.sum(axis=0, keepdims=True) if len(spreads) == 1 else bend)[..., None] * spreads
     mix_by_price, mix_by_q, of_partners = _mixes(links, point, power, spreads, near)
     q_by_q = -bent.reshape(-1, users).T @ spreads.reshape(-1, users) - np.diag(of_partners)
     p_by_q = power[:, None] * point.interference * q - np.diag(power * q / point.best_sinr)
-    powers_by_powers = np.block([[q_by_q, p_by_q.T], [p_by_q, np.zeros((users, users))]])
+    powers_by_powers = _symmetric(q_by_q, p_by_q.T, np.zeros((users, users)))
     mix_by_powers = np.hstack([mix_by_q, np.zeros_like(mix_by_q)])
-
     # In this scale the prices' block is -I, as that of the mixes is.
-    scale = 1 / np.sqrt(diagonal[near, None])
-    price_by_powers = np.hstack([-bent[:, near].sum(axis=0), link_load.T[near]]) * scale
-    price_by_mix, sides = mix_by_price.T * scale, sides[near] * scale
-    if len(scale) <= len(mix_by_price):
-        gone = np.hstack([price_by_mix.T, mix_by_powers])
-        padded = np.vstack([sides, np.zeros((2 * users, sides.shape[1]))])
-        solved = _solve(price_by_powers, powers_by_powers, gone, padded)[: len(near)]
+    scale = 1 / np.sqrt(diagonal[near])
+    price_by_powers = np.hstack([-bent[:, near].sum(axis=0), link_load.T[near]]) * scale[:, None]
+    mix_by_price *= scale
+
+    keeps_prices = len(near) <= len(mix_by_price)
+    if keeps_prices:
+        kept, gone = price_by_powers, np.hstack([mix_by_price, mix_by_powers])
     else:
-        gone = np.hstack([price_by_mix, price_by_powers])
-        solved = gone @ _solve(mix_by_powers, powers_by_powers, gone, gone.T @ sides) - sides
-    changes[near] = solved * scale
-    return changes
+        kept, gone = mix_by_powers, np.hstack([mix_by_price.T, price_by_powers])
+    solve_kept = _factorized(_symmetric(-np.eye(len(kept)), kept, powers_by_powers) + gone.T @ gone)
+
+    def solve(side: Floats) -> Floats:
+        changes, scaled = -side / diagonal, side[near] * scale
+        if keeps_prices:
+            changes[near] = solve_kept(np.append(scaled, np.zeros(2 * users)))[: len(near)] * scale
+        else:
+            changes[near] += gone @ solve_kept(scaled @ gone) * scale
+        return changes
+
+    return solve
 
 
 def _mixes(
@@ -80,9 +87,14 @@ def _mixes(
     return (whitener @ by_price[..., near])[is_needed], (whitener @ by_q)[is_needed], of_partners
 
 
-def _solve(border: Floats, corner: Floats, gone: Floats, sides: Floats) -> Floats:
-    """The system that is left once the block with the rows `gone` has been eliminated."""
-    matrix = np.block([[-np.eye(len(border)), border], [border.T, corner]]) + gone.T @ gone
+def _symmetric(first: Floats, between: Floats, second: Floats) -> Floats:
+    return np.vstack([np.hstack([first, between]), np.hstack([between.T, second])])
+
+
+def _factorized(matrix: Floats) -> Callable[[Floats], Floats]:
+    from scipy.linalg.lapack import dgetrf, dgetrs  # slow to import, and the core does without
+
     # Users who hardly affect the optimum have tiny rows, which pivoting would misjudge.
-    scale = 1 / np.sqrt(np.abs(matrix).max(axis=1, keepdims=True))
-    return scale * np.linalg.solve(scale * matrix * scale.T, scale * sides)
+    scale = 1 / np.sqrt(np.abs(matrix).max(axis=1))
+    lu, pivots, _ = dgetrf((matrix * np.outer(scale, scale)).T, overwrite_a=True)
+    return lambda side: scale * dgetrs(lu, pivots, scale * side)[0]

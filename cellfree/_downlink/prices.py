@@ -12,9 +12,10 @@ import numpy as np
 
 from cellfree._base.arrays import Floats, largest
 from cellfree._control.coupling import Coupling
+from cellfree._control.levels import MARGIN, least_powers
 from cellfree._downlink.dual import DualPoint, DualUplink
 from cellfree._downlink.goals import Level, downlink_powers
-from cellfree._downlink.newton import price_changes
+from cellfree._downlink.newton import price_system
 
 FINEST = 1e-12
 HALVINGS = 12
@@ -38,7 +39,10 @@ def iterates(uplink: DualUplink, weights: Floats) -> Iterator[Iterate]:
     aps, has_level = weights.shape[1], isinstance(uplink.goal, Level)
     price = np.full(aps, 1 / aps) if has_level else np.ones(aps) * uplink.goal.base_noise
     fallback = uplink.start(price, weights)
-    if (at := _solved(uplink, price, [fallback], gap=1)) is None:
+    at = _solved(uplink, price, [fallback], gap=1)
+    if at and has_level:
+        at = _solved(uplink, _first_prices(at), [at.dual, fallback], gap=1)
+    if at is None:
         return
     # With a level the prices sum to 1, and the loads meet a common ceiling that ends at 1.
     ceiling = 1.1 * largest(at.load) if has_level else 1.0
@@ -46,25 +50,10 @@ def iterates(uplink: DualUplink, weights: Floats) -> Iterator[Iterate]:
     while True:
         yield at
         price = at.dual.price
-        product = price @ slack / aps
         size_of_goal = at.merit_unit if has_level else at.dual.power.sum()
-        if product * aps < 1e-16 * size_of_goal:
+        if price @ slack < 1e-16 * size_of_goal:
             return
-
-        # Newton's step for load + slack = ceiling and price x slack = aim is affine in the aim.
-        sides = np.column_stack([ceiling - at.load, -1 / price, np.ones(aps)])
-        changes = price_changes(uplink.links, at.dual, at.power, slack / price, sides)
-        lifts = -changes[:, :2].sum(axis=0) / changes[:, 2].sum() if has_level else np.zeros(2)
-        steps = changes[:, :2] + changes[:, 2:] * lifts
-        # Mehrotra's rule takes the aim from how far a step with the aim 0 would get.
-        d_price, d_slack = steps[:, 0], -slack * (1 + steps[:, 0] / price)
-        predicted = _advanced(price, d_price) @ _advanced(slack, d_slack) / aps
-        aim = product * np.clip((predicted / product) ** 3, 0.01, 1)
-        if uplink.goal.floor.any():  # no scaling mends an overload then, so the aim waits for it
-            aim = max(aim, 0.1 * price @ np.abs(at.load + slack - ceiling) / aps)
-        d_price = steps @ [1, aim]
-        d_slack = aim / price - slack * (1 + d_price / price)
-
+        aim, d_price, d_slack, d_ceiling = _direction(uplink, at, slack, ceiling)
         for size in _longest(price, d_price) * 0.5 ** np.arange(HALVINGS):
             trial = price + size * d_price
             there = _solved(uplink, trial, [at.dual, fallback], aim * aps / size_of_goal)
@@ -74,7 +63,44 @@ def iterates(uplink: DualUplink, weights: Floats) -> Iterator[Iterate]:
         if there is None:
             return
         size = _longest(slack, d_slack)
-        at, slack, ceiling = there, slack + size * d_slack, ceiling + size * (lifts @ [1, aim])
+        at, slack, ceiling = there, slack + size * d_slack, ceiling + size * d_ceiling
+
+
+def _first_prices(at: Iterate) -> Floats:
+    """From equal prices. Where those are a small part of the disturbance, loads hardly answer
+    them, and the prices will gather at the few fullest APs.
+    """
+    noise_share = (at.dual.price * at.dual.precision.max(axis=0)).mean()
+    price = (at.load / largest(at.load)) ** min(3, 0.5 / noise_share) + 1e-3
+    return price / price.sum()
+
+
+def _direction(
+    uplink: DualUplink, at: Iterate, slack: Floats, ceiling: float
+) -> tuple[float, Floats, Floats, float]:
+    """Mehrotra's step towards load + slack = ceiling and price x slack = aim. The aim comes first."""
+    price, aps = at.dual.price, len(slack)
+    solve = price_system(uplink.links, at.dual, at.power, slack / price)
+    per_lift = solve(np.ones(aps)) if isinstance(uplink.goal, Level) else None
+
+    def towards(aims: Floats | float) -> tuple[Floats, Floats, float]:
+        d_price, lift = solve(ceiling - at.load - aims / price), 0.0
+        if per_lift is not None:
+            lift = -d_price.sum() / per_lift.sum()
+            d_price += lift * per_lift
+        return d_price, (aims - slack * (price + d_price)) / price, lift
+
+    # How far a step with the aim 0 would get says how bold the real aim can be.
+    d_price, d_slack, _ = towards(0.0)
+    product = price @ slack / aps
+    predicted = _advanced(price, d_price) @ _advanced(slack, d_slack) / aps
+    aim = product * min(max((predicted / product) ** 3, 0.01), 1)
+    if largest(at.load) > 1.01 * ceiling:  # tiny prices swing if the aim runs ahead of the loads
+        aim = max(aim, product)
+    if uplink.goal.floor.any():  # no scaling mends an overload then, so the aim waits for it
+        aim = max(aim, 0.1 * price @ np.abs(at.load + slack - ceiling) / aps)
+        return aim, *towards(aim)
+    return aim, *towards(aim - d_price * d_slack)
 
 
 def _solved(
@@ -82,24 +108,26 @@ def _solved(
 ) -> Iterate | None:
     """From the first start that meets the floor. While the gap is wide, a loose solve will do."""
     goal = uplink.goal
-    tolerance = FINEST if goal.floor.any() else max(FINEST, min(gap, 1) * 1e-4)
+    tolerance = 0 if goal.floor.any() else min(gap, 1) / 10
     for start in starts:
-        if dual := uplink.solve(price, start, tolerance):
+        if dual := uplink.solve(price, start, max(tolerance, FINEST)):
             break
     else:
         return None
     q = dual.power
     coupling = Coupling(dual.interference, dual.weights**2 @ (price + goal.base_noise))
     power = downlink_powers(coupling, q)
-    load = power @ dual.weights**2
     if not isinstance(goal, Level):
-        return Iterate(dual, power, load, q.sum() - price.sum(), 1.0)
-    # The merit is that of the exact solve, to first order in how far each SINR is from its aim.
-    rises = dual.aim > goal.floor
-    importance = power * q / dual.best_sinr
+        # Near the limit, even the margin above the floor shows in the loads that must fit.
+        downlink = Coupling(dual.interference.T, np.ones(len(q)))
+        above = least_powers(downlink, goal.floor * (1 + 2 * MARGIN), power, None)
+        power = power if above is None else above
+        return Iterate(dual, power, power @ dual.weights**2, q.sum() - price.sum(), 1.0)
+    # The merit is that of an exact solve, to first order in how far each SINR is from the level.
+    rises, importance = dual.aim > goal.floor, power * q / dual.best_sinr
     unit = float(importance @ rises if rises.any() else importance.sum())
-    log_level = np.log(goal.level(dual.aim)) + importance @ np.log(dual.best_sinr / dual.aim) / unit
-    return Iterate(dual, power, load, -log_level, unit)
+    levels = dual.best_sinr / np.where(rises, goal.slope, goal.floor)
+    return Iterate(dual, power, power @ dual.weights**2, -importance @ np.log(levels) / unit, unit)
 
 
 def _longest(values: Floats, step: Floats) -> float:

@@ -53,12 +53,15 @@ def search(
         else:
             tries = _fixed_weights(precoders, goal, is_on, weights)
 
+    is_scalable = isinstance(precoders, LocalPrecoders) and not goal.floor.any()
     best: Searched | None = None
     history: list[float] = []
     for weights, near_w, bound in itertools.islice(tries, settings["max_rounds"] + 1):
         coupling, caps = _among(precoders, weights, is_on)
         power_w, value = np.zeros(len(is_on)), -np.inf
-        if (of_those_on := goal.powers(coupling, near_w, caps)) is not None:
+        # The dual uplink's powers are balanced, so without a floor they only need scaling.
+        of_those_on = caps.filled(near_w) if is_scalable else goal.powers(coupling, near_w, caps)
+        if of_those_on is not None:
             power_w[is_on] = of_those_on
             value = goal.value(coupling.sinr(of_those_on), of_those_on.sum())
         if best is None or value > best.value:

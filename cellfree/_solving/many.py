@@ -17,7 +17,7 @@ from cellfree._solving.directions import warn_if_ignored
 from cellfree._solving.own_methods import answered, is_batched
 from cellfree._solving.solution import ConvergenceWarning, Solutions
 from cellfree._solving.stack import Stack
-from cellfree._system_model.network import Network, budget_of
+from cellfree._system_model.network import Network, budget_of, has_simple_fading
 from cellfree._system_model.plausibility import warn_about_gains
 
 # Networks in a chunk of work in NumPy, and links in a batch of the user's method.
@@ -159,9 +159,7 @@ class _Work:
         if found.link_power_w is not None:
             values["link_power_w"] = found.link_power_w
         if self._keeps_weights:
-            may_be_complex = (
-                self._stack.first.correlation is not None and found.link_power_w is None
-            )
+            may_be_complex = found.link_power_w is None and not has_simple_fading(self._stack.first)
             values["weights"] = found.weights.astype(complex) if may_be_complex else found.weights
         for name, value in values.items():
             if at == 0:

@@ -20,10 +20,7 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore:Solution may be inaccurate"),
 ]
 # In these, some APs have tiny prices, and loads that swing far above their caps.
-SWINGING = [
-    pytest.param(seed, marks=pytest.mark.xfail(raises=cellfree.ConvergenceWarning))
-    for seed in (22, 436, 536, 560, 994)
-]
+SWINGING = [22, 436, 536, 560, 994]
 
 
 def cone_program(network, solution, sinr, gains_margin=None, is_signed=False):

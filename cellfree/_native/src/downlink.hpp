@@ -54,9 +54,12 @@ class Downlink : public Found {
 
     void start(const Options& options) {
         uplink_.assign(network_, options);
-        uplink_.start(there_.dual);
-        at_.dual.price.assign(there_.dual.price.begin(), network_.aps);
+        uplink_.start(at_.dual);
+        there_.dual.price.assign(at_.dual.price.begin(), network_.aps);
+        solve(at_.dual, 1, there_);
+        choose_first_prices();
         solve(there_.dual, 1, at_);
+        for (Values* values : {&damping_, &d_price_, &d_slack_}) values->resize(network_.aps);
         ceiling_ = 1.1 * largest(at_.load);
         slack_.assign(network_.aps, ceiling_);
         add_multiple(slack_.begin(), -1, at_.load.begin(), network_.aps);
@@ -64,11 +67,22 @@ class Downlink : public Found {
         min_sinr_history.clear();
     }
 
+    void choose_first_prices() {
+        const auto aps = static_cast<double>(network_.aps);
+        const double noise_share = total(there_.dual.inverse_d) / (aps * aps);
+        const double exponent = std::min(3.0, 0.5 / noise_share);
+        const double fullest = largest(there_.load);
+        Values& price = at_.dual.price;
+        for (Index ap = 0; ap < network_.aps; ++ap)
+            price[ap] = std::pow(there_.load[ap] / fullest, exponent) + 1e-3;
+        TotalCap::fill(price);
+    }
+
     // The dual uplink at the prices that `iterate` has, and the downlink that has its SINRs.
     void solve(const DualPoint& from, double gap_now, Iterate& iterate) {
         const Index users = network_.users;
         const DualPoint& dual = iterate.dual;
-        uplink_.solve(from, std::clamp(gap_now * 1e-2, 1e-12, 1e-3), iterate.dual);
+        uplink_.solve(from, std::clamp(gap_now / 10, 1e-12, 0.1), iterate.dual);
         disturbance_.resize(users);
         system_.assign_zeros(users, users + 1);
         for (Index user = 0; user < users; ++user) {
@@ -133,24 +147,26 @@ class Downlink : public Found {
         return 0.99 / most;
     }
 
-    // Newton's step for this aim of price x slack. Returns the change of the ceiling.
-    double find_direction(double aim) {
+    // Newton's step for the aims of price x slack in `aims_`. Returns the change of the ceiling.
+    double find_direction() {
         const Index aps = network_.aps;
         const Values& price = at_.dual.price;
-        d_price_.assign(sides_[0], aps);
-        add_multiple(d_price_.begin(), aim, sides_[1], aps);
-        const double lift = -total(d_price_) / std::accumulate(sides_[2], sides_[2] + aps, 0.0);
-        add_multiple(d_price_.begin(), lift, sides_[2], aps);
-        d_slack_.resize(aps);
         for (Index ap = 0; ap < aps; ++ap)
-            d_slack_[ap] = (aim - slack_[ap] * (price[ap] + d_price_[ap])) / price[ap];
+            d_price_[ap] = ceiling_ - at_.load[ap] - aims_[ap] / price[ap];
+        newton_.solve(d_price_);
+        const double lift = -total(d_price_) / total(per_lift_);
+        add_multiple(d_price_.begin(), lift, per_lift_.begin(), aps);
+        for (Index ap = 0; ap < aps; ++ap)
+            d_slack_[ap] = (aims_[ap] - slack_[ap] * (price[ap] + d_price_[ap])) / price[ap];
         return lift;
     }
 
+    // Mehrotra's rule. It leaves the aims with his correction.
     double choose_aim() {
         const Index aps = network_.aps;
         const Values& price = at_.dual.price;
-        find_direction(0);
+        aims_.assign(aps, 0.0);
+        find_direction();
         const double of_price = longest(price, d_price_);
         const double of_slack = longest(slack_, d_slack_);
         double predicted = 0;
@@ -158,8 +174,12 @@ class Downlink : public Found {
             predicted +=
                 (price[ap] + of_price * d_price_[ap]) * (slack_[ap] + of_slack * d_slack_[ap]);
         const double product = dot(price.begin(), slack_.begin(), aps);
-        return product / static_cast<double>(aps) *
-               std::clamp(std::pow(predicted / product, 3), 0.01, 1.0);
+        const bool is_overloaded = largest(at_.load) > 1.01 * ceiling_;
+        const double factor =
+            is_overloaded ? 1 : std::clamp(std::pow(predicted / product, 3), 0.01, 1.0);
+        const double aim = factor * product / static_cast<double>(aps);
+        for (Index ap = 0; ap < aps; ++ap) aims_[ap] = aim - d_price_[ap] * d_slack_[ap];
+        return aim;
     }
 
     bool step() {
@@ -167,17 +187,12 @@ class Downlink : public Found {
         const Index aps = network_.aps;
         const Values& price = at_.dual.price;
         if (dot(price.begin(), slack_.begin(), aps) < 1e-16 * at_.merit_unit) return false;
-        sides_.resize(3, aps);
-        damping_.resize(aps);
-        for (Index ap = 0; ap < aps; ++ap) {
-            sides_[0][ap] = ceiling_ - at_.load[ap];
-            sides_[1][ap] = -1 / price[ap];
-            sides_[2][ap] = 1;
-            damping_[ap] = slack_[ap] / price[ap];
-        }
-        if (!newton_.solve(uplink_, at_.dual, at_.power, at_.load, damping_, sides_)) return false;
+        for (Index ap = 0; ap < aps; ++ap) damping_[ap] = slack_[ap] / price[ap];
+        if (!newton_.assign(uplink_, at_.dual, at_.power, at_.load, damping_)) return false;
+        per_lift_.assign(aps, 1.0);
+        newton_.solve(per_lift_);
         const double aim = choose_aim();
-        const double lift = find_direction(aim);
+        const double lift = find_direction();
 
         double size = longest(price, d_price_);
         for (int halving = 0; halving < halvings; ++halving, size /= 2) {
@@ -205,13 +220,14 @@ class Downlink : public Found {
     double ceiling_ = 0;
     Values slack_;
     Values damping_;
+    Values per_lift_;
+    Values aims_;
     Values d_price_;
     Values d_slack_;
     Values disturbance_;
     Values scaled_;
     Values reached_;
     Values root_cap_;
-    Matrix sides_;
     Matrix system_;
 };
 

@@ -12,38 +12,44 @@ class PriceSystem {
    public:
     static constexpr Index most_near_aps = 700;
 
-    // Solve (J - diag(damping)) x = side in place, for each row of `sides`. False if it cannot.
-    bool solve(DualUplink& uplink, const DualPoint& point, const Values& power, const Values& load,
-               const Values& damping, Matrix& sides) {
+    // False if there are too many APs near their caps, or if rounding has spoilt the system.
+    bool assign(DualUplink& uplink, const DualPoint& point, const Values& power, const Values& load,
+                const Values& damping) {
         constexpr double least_bend = 0.02;
         bend_.resize(uplink.aps);
+        of_diagonal_.resize(uplink.aps);
         near_.clear();
         for (Index ap = 0; ap < uplink.aps; ++ap) {
             bend_[ap] = 2 * load[ap] * point.inverse_d[ap];
-            if (bend_[ap] > least_bend * damping[ap]) {
-                near_.push_back(ap);
-            } else {
-                for (Index side = 0; side < sides.rows(); ++side)
-                    sides[side][ap] /= -(bend_[ap] + damping[ap]);
-            }
+            of_diagonal_[ap] = -1 / (bend_[ap] + damping[ap]);
+        }
+        for (Index ap = 0; ap < uplink.aps; ++ap) {
+            if (bend_[ap] > least_bend * damping[ap]) near_.push_back(ap);
         }
         count_ = static_cast<Index>(near_.size());
         if (count_ == 0 || count_ > most_near_aps) return count_ == 0;
-
         find_curvature(uplink, point, power);
         find_power_changes(uplink.users, point);
-        eliminate_powers(uplink.users, sides.rows());
-        for (Index row = 0; row < count_; ++row) {
-            system_[row][row] += damping[near(row)];
-            for (Index side = 0; side < sides.rows(); ++side)
-                system_[row][count_ + side] = -sides[side][near(row)];
+        eliminate_powers(uplink.users);
+        for (Index row = 0; row < count_; ++row) system_[row][row] += damping[near(row)];
+        pivots_.resize(count_);
+        return triangulate(system_, pivots_.begin());
+    }
+
+    // Solve (J - diag(damping)) x = side, in place.
+    void solve(Values& side) {
+        near_side_.resize(count_);
+        for (Index at = 0; at < count_; ++at) near_side_[at] = -side[near(at)];
+        for (Index ap = 0; ap < side.size(); ++ap) side[ap] *= of_diagonal_[ap];
+        // The system is symmetric, and so U^T diag(pivots) U.
+        double* x = near_side_.begin();
+        for (Index row = 0; row < count_; ++row)
+            add_multiple(x + row + 1, -x[row], system_[row] + row + 1, count_ - row - 1);
+        for (Index row = count_ - 1; row >= 0; --row) {
+            x[row] =
+                x[row] / pivots_[row] - dot(system_[row] + row + 1, x + row + 1, count_ - row - 1);
+            side[near(row)] = x[row];
         }
-        const bool is_definite = solve_in_place(system_, sides.rows());
-        for (Index row = 0; row < count_; ++row) {
-            for (Index side = 0; side < sides.rows(); ++side)
-                sides[side][near(row)] = system_[row][count_ + side];
-        }
-        return is_definite;
     }
 
    private:
@@ -170,23 +176,22 @@ class PriceSystem {
     }
 
     // With E = [changes; I], the system is E^T curvature E.
-    void eliminate_powers(Index users, Index sides) {
+    void eliminate_powers(Index users) {
         half_.assign_zeros(users + count_, count_);
         for (Index row = 0; row < half_.rows(); ++row)
             std::copy_n(curvature_[row] + users, count_, half_[row]);
         add_product(half_, as_is(curvature_), changes_[0], users);
-        whole_.assign_zeros(count_, count_);
-        add_product(whole_, transposed(changes_), half_[0], users);
-        system_.assign_zeros(count_, count_ + sides);
-        for (Index row = 0; row < count_; ++row) {
-            for (Index column = 0; column < count_; ++column)
-                system_[row][column] = whole_[row][column] + half_[users + row][column];
-        }
+        system_.assign_zeros(count_, count_);
+        std::copy_n(half_[users], count_ * half_.stride(), system_[0]);
+        add_product(system_, transposed(changes_), half_[0], users);
     }
 
     std::vector<Index> near_;
     Index count_ = 0;
     Values bend_;
+    Values of_diagonal_;
+    Values pivots_;
+    Values near_side_;
     Matrix tile_;
     Matrix by_q_;
     Matrix gram_;
@@ -195,7 +200,6 @@ class PriceSystem {
     Matrix curvature_;
     Matrix changes_;
     Matrix half_;
-    Matrix whole_;
     Matrix system_;
 };
 

@@ -53,12 +53,12 @@ inline void eliminate(Matrix& system, Index first, Index row) {
     }
 }
 
-// Solve A X = B for a system [A B], whose last `sides` columns end up as X.
+// Gauss's elimination, which leaves U with a unit diagonal, and the pivots if they are wanted.
 //
 // There is no pivoting: every A here is diagonally dominant or a scaled positive definite matrix.
 // Four pivots are applied in one sweep, which quarters the traffic to a large matrix.
 // The result tells whether all pivots were positive: for a symmetric A, that it is definite.
-inline bool solve_in_place(Matrix& system, Index sides) {
+inline bool triangulate(Matrix& system, double* pivots = nullptr) {
     constexpr Index block = 4;
     const Index size = system.rows();
     bool is_definite = true;
@@ -66,6 +66,7 @@ inline bool solve_in_place(Matrix& system, Index sides) {
         const Index end = std::min(first + block, size);
         for (Index pivot = first; pivot < end; ++pivot) {
             double* row = system[pivot];
+            if (pivots != nullptr) pivots[pivot] = row[pivot];
             const double scale = 1 / row[pivot];
             is_definite = is_definite && scale > 0;
             for (Index column = pivot / lanes * lanes; column < system.stride(); column += lanes) {
@@ -75,6 +76,13 @@ inline bool solve_in_place(Matrix& system, Index sides) {
         }
         for (Index below = end; below < size; ++below) eliminate<block>(system, first, below);
     }
+    return is_definite;
+}
+
+// Solve A X = B for a system [A B], whose last `sides` columns end up as X.
+inline bool solve_in_place(Matrix& system, Index sides) {
+    const Index size = system.rows();
+    const bool is_definite = triangulate(system);
     for (Index pivot = size - 1; pivot > 0; --pivot) {
         const double* solved = system[pivot] + size;
         for (Index row = 0; row < pivot; ++row)
