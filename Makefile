@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: paper extras resume report setup test test-wheel test-lowest test-learning test-slurm test-sanitized lint lint-cpp bench docs pins
+.PHONY: paper extras resume report setup test test-wheel test-lowest test-learning test-slurm test-sanitized lint lint-cpp bench docs gallery pins
 
 paper:
 	@$(PYTHON) tools/make.py --cores $(CORES)
@@ -62,6 +62,10 @@ bench: setup
 # Renews the tables of docs/config.md from the declarations of the settings.
 docs: setup
 	$(BIN)/python -m tools.config_tables
+
+# Renews the pictures and the page docs/gallery.md.
+gallery: setup
+	$(BIN)/python -m tools.gallery
 
 # Renews requirements.txt from pyproject.toml, and checks that it has wheels. Needs uv.
 pins:

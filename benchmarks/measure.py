@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, TypeVar
@@ -44,8 +45,12 @@ def peak_bytes(work: Work) -> float:
 
 def seconds_and_peak_bytes(work: Work) -> tuple[float, float]:
     """The rise of the resident memory in a new process, which counts the core's too. Linux only."""
+    return in_new_process(partial(_measure_here, work))
+
+
+def in_new_process(work: Callable[[], Result]) -> Result:
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_measure_here, work).result()
+        return pool.submit(work).result()
 
 
 def _measure_here(work: Work) -> tuple[float, float]:
@@ -54,7 +59,8 @@ def _measure_here(work: Work) -> tuple[float, float]:
             re.findall(rf"{name}:\s*(\d+)", Path("/proc/self/status").read_text())[0]
         )
 
-    cellfree.solve(cellfree.random_network(20, 5))  # loads the code
+    for direction in ("uplink", "downlink"):  # this loads the code
+        cellfree.solve(cellfree.random_network(20, 5, direction=direction))
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     before = status_bytes("VmRSS")
     return seconds(work), status_bytes("VmHWM") - before

@@ -1,4 +1,4 @@
-"""The other objectives against `exact`, all in NumPy."""
+"""The other objectives: against `exact`, and against release 0.2.0."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -12,6 +12,7 @@ import cellfree
 from benchmarks.measure import (
     TARGET_COLUMNS,
     Row,
+    at_least,
     at_most,
     duration,
     on_numpy,
@@ -19,43 +20,62 @@ from benchmarks.measure import (
     seconds,
     solve_from_gain,
 )
+from benchmarks.released import seconds_in_release, seconds_now
 
 APS, USERS, NETWORKS = 1000, 50, 15
 
 
-def cases(fair_se: float) -> dict[str, tuple[dict[str, Any], float]]:
-    """Arguments of `solve`, and the most time in units of `exact`'s."""
+SUM_SE_LABELS = """
+import time, numpy, cellfree
+gain = numpy.array([cellfree.random_network(30, 5, seed).gain for seed in range(2000)])
+cellfree.solve_many(gain[:10], "sum-se")
+started = time.perf_counter()
+cellfree.solve_many(gain, "sum-se")
+print(time.perf_counter() - started)
+"""
+# The most time, in units of `exact`'s on the same backend.
+IN_CORE = {"priority": 3, "target_se": 3, "min-power": 3}
+IN_NUMPY = {"priority": 4, "target_se": 4, "min-power": 4, "sum-se": 20, "proportional": 20}
+
+
+def arguments_of(case: str, fair_se: float) -> dict[str, Any]:
     is_chosen = np.arange(USERS) < USERS // 5
-    return {
-        "exact": ({}, 1),
-        "priority": ({"priority": np.where(is_chosen, 2, 1)}, 4),
-        "target_se": ({"target_se": is_chosen * 1.1 * fair_se}, 4),
-        "min-power": ({"method": "min-power", "target_se": 0.9 * fair_se}, 4),
-        "sum-se": ({"method": "sum-se"}, 20),
-        "proportional": ({"method": "proportional"}, 20),
+    goals: dict[str, dict[str, Any]] = {
+        "priority": {"priority": np.where(is_chosen, 2, 1)},
+        "target_se": {"target_se": is_chosen * 1.1 * fair_se},
+        "min-power": {"method": "min-power", "target_se": 0.9 * fair_se},
     }
+    return goals.get(case, {"method": case})
 
 
-def rows() -> Iterator[Row]:
+def against_exact(targets: dict[str, int], backend: str) -> Iterator[Row]:
     times, gaps = defaultdict(list), defaultdict(list)
     for seed in range(NETWORKS):
         network = cellfree.random_network(APS, USERS, seed)
-        for name, (arguments, _) in cases(cellfree.solve(network).min_se).items():
-            solve = partial(solve_from_gain, network, **arguments)
-            gaps[name].append(solve().gap)
-            times[name].append(seconds(solve, repeats=5))
-    exact = median(times.pop("exact"))
-    for name, samples in times.items():
-        target = cases(1)[name][1]
+        fair_se = cellfree.solve(network).min_se
+        for case in ("exact", *targets):
+            solve = partial(solve_from_gain, network, **arguments_of(case, fair_se))
+            gaps[case].append(solve().gap)
+            times[case].append(seconds(solve, repeats=9))
+    exact = median(times["exact"])
+    for case, target in targets.items():
         yield (
-            f"`{name}`, {APS:,} x {USERS}",
-            duration(median(samples)),
-            f"`exact` in NumPy: {duration(exact)}",
-            *at_most(median(samples) / exact, target),
-            f"{max(gaps[name]):.0e}" if target == 4 else "",
+            f"`{case}` in {backend}, {APS:,} x {USERS}",
+            duration(median(times[case])),
+            f"`exact`: {duration(exact)}",
+            *at_most(median(times[case]) / exact, target),
+            f"{max(gaps[case]):.0e}" if case in IN_CORE else "",
         )
 
 
-def main() -> None:
+def rows() -> Iterator[Row]:
+    yield from against_exact(IN_CORE, "the core")
     with on_numpy():
-        print_table(TARGET_COLUMNS, rows())
+        yield from against_exact(IN_NUMPY, "NumPy")
+    then, now = seconds_in_release(SUM_SE_LABELS), seconds_now(SUM_SE_LABELS)
+    work = "`solve_many`, `sum-se`, 2,000 of 30 x 5"
+    yield work, duration(now), f"release 0.2.0: {duration(then)}", *at_least(then / now, 15), ""
+
+
+def main() -> None:
+    print_table(TARGET_COLUMNS, rows())

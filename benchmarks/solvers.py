@@ -1,10 +1,12 @@
 """From a gain matrix to a solution: against `gp`, the fixed point, a product, and over size."""
 
 import dataclasses
+import os
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from statistics import median
+from unittest import mock
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from benchmarks.measure import (
     at_least,
     at_most,
     duration,
+    in_new_process,
     megabytes,
     on_numpy,
     peak_bytes,
@@ -23,6 +26,7 @@ from benchmarks.measure import (
     solve_from_gain,
 )
 from benchmarks.published import fixed_point
+from cellfree._native.choice import backend_in_words
 from cellfree._uplink.receivers.optimal_weights import OptimalReceiver
 
 # Targets that rest on the NumPy path are raised by the factor by which its plain form is slower
@@ -91,18 +95,19 @@ def against_fixed_point(aps: int, users: int, target: float) -> Iterator[Row]:
     )
 
 
-def many(count: int, aps: int, users: int) -> Iterator[Row]:
+def many(count: int, aps: int, users: int, target: float, direction: str) -> Iterator[Row]:
     gain = np.array([cellfree.random_network(aps, users, realization=n).gain for n in range(count)])
-    work = f"`solve_many`, {count:,} of {aps} x {users}"
-    gap = f"{cellfree.solve_many(gain).gap.max():.0e}"
-    one, two = (seconds(partial(cellfree.solve_many, gain, threads=n), repeats=7) for n in (1, 2))
-    with on_numpy():
-        loop = seconds(lambda: [cellfree.solve(cellfree.Network(each)).min_se for each in gain])
+    solve = partial(cellfree.solve_many, gain, direction=direction)
+    gap = f"{solve().gap.max():.0e}"
+    one, two = (seconds(partial(solve, threads=n), repeats=7) for n in (1, 2))
+    with on_numpy():  # a loop's time is in proportion to its length, so a part of it will do
+        networks = (cellfree.Network(each, direction=direction) for each in gain[: count // 10])
+        loop = 10 * seconds(lambda: [cellfree.solve(network).min_se for network in networks])
     yield (
-        work,
+        f"{direction} `solve_many`, {count:,} of {aps} x {users}",
         duration(one),
         f"a loop in NumPy: {duration(loop)}",
-        *at_least(loop / one, OVER_LOOP),
+        *at_least(loop / one, target),
         gap,
     )
     yield (
@@ -112,6 +117,20 @@ def many(count: int, aps: int, users: int) -> Iterator[Row]:
         *at_least(one / two, 1.7),
         "",
     )
+
+
+def with_avx2() -> Iterator[Row]:
+    """A process chooses its instructions once, so this takes a new one."""
+    if "avx512" not in backend_in_words():
+        return
+    with mock.patch.dict(os.environ, CELLFREE_INSTRUCTIONS="avx2"):
+        for work, *cells in in_new_process(_exact_against_gp):
+            yield f"{work}, with AVX2", *cells
+
+
+def _exact_against_gp() -> list[Row]:
+    targets = {size: {"exact": of_size["exact"]} for size, of_size in OVER_GP.items()}
+    return [row for size in targets for row in against_gp(*size, targets[size])]
 
 
 def against_dense(aps: int, users: int) -> Iterator[Row]:
@@ -180,9 +199,10 @@ def ten_times_the_aps(aps: int, users: int) -> Iterator[Row]:
 def rows() -> Iterator[Row]:
     for size, targets in OVER_GP.items():
         yield from against_gp(*size, targets)
+    yield from with_avx2()
     for size, target in OVER_FIXED_POINT.items():
         yield from against_fixed_point(*size, target)
-    yield from many(100_000, 30, 5)
+    yield from many(100_000, 30, 5, OVER_LOOP, "uplink")
     yield from against_dense(1000, 50)
     for links in LINKS:
         yield from against_one_product(10_000, 500, links)

@@ -109,8 +109,9 @@ def solve(
     settings |= {"priority": priority, "target_se": target_se, "seed": seed}
     warn_if_ignored(network, settings)
     task = Task(SETTINGS["methods"].kind.check("method", method), settings, realization)
-    if network.users > SURELY_QUICK_USERS or network.scheme != "mr":
-        announce(of_solve(size_of(network), spelling(method)))
+    is_plain = network.scheme == "mr" and (network.direction == "uplink" or task.method == "exact")
+    if not is_plain or network.users > SURELY_QUICK_USERS:
+        announce(of_solve(size_of(network), spelling(method), joint_precoding))
 
     found = steps.certify(network, task, steps.find(network, task))
     solution = steps.present(network, task, found)

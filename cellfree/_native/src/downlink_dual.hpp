@@ -20,6 +20,7 @@ struct DualPoint {
 class DualUplink {
    public:
     Index aps = 0;
+    Index padded_aps = 0;  // to whole vectors, by APs that serve nobody
     Index users = 0;
     PilotGroups groups;
     Matrix means;          // (user, ap): a, which is the same for all precoders on the user's pilot
@@ -28,6 +29,7 @@ class DualUplink {
 
     void assign(const Network& network, const Options& options) {
         aps = network.aps;
+        padded_aps = round_up(aps, lanes);
         users = network.users;
         is_signed_ = options.is_signed;
         for (Matrix* matrix : {&means, &spreads, &active_}) matrix->assign_zeros(users, aps);
@@ -39,7 +41,7 @@ class DualUplink {
                     assign_links(network, ap, group, options.ap_cap_w[ap]);
             }
         }
-        for (Values* values : {&t_, &precision_, &weighted_}) values->resize(aps);
+        precision_.resize(padded_aps);
     }
 
     // Weights that match the means, with equal prices and powers.
@@ -69,22 +71,26 @@ class DualUplink {
     }
 
     // The Gram matrix of a user's partners over the links that are on, with their penalties.
-    template <class IsOn>
-    void find_gram(const DualPoint& point, Index group, Index own, IsOn is_on, Matrix& gram) {
+    void find_gram(const DualPoint& point, Index group, Index own, Matrix& gram) {
         const Index start = groups.start(group);
         const Index size = groups.size(group);
-        const double* active = active_[start + own];
         double* precision = precision_.begin();
-        double* weighted = weighted_.begin();
-        const double* inverse_d = point.inverse_d.begin();
-        for (Index ap = 0; ap < aps; ++ap)
-            precision[ap] = inverse_d[ap] * active[ap] * (is_on(ap) ? 1.0 : 0.0);
+        for_each_vector(point, group, own,
+                        [=](Index ap, Doubles /*t*/, Doubles on) { store(precision + ap, on); });
         gram.assign_zeros(size, size);
         for (Index row = 0; row < size; ++row) {
-            const double* mean = means[start + row];
-            for (Index ap = 0; ap < aps; ++ap) weighted[ap] = precision[ap] * mean[ap];
-            for (Index column = 0; column <= row; ++column)
-                gram[row][column] = gram[column][row] = dot(weighted, means[start + column], aps);
+            for (Index column = 0; column <= row; column += 2) {
+                const Index next = std::min(column + 1, row);  // two sums hide each other's latency
+                Doubles sum{};
+                Doubles next_sum{};
+                for (Index ap = 0; ap < padded_aps; ap += lanes) {
+                    const Doubles weighted = load(precision + ap) * load(means[start + row] + ap);
+                    sum += weighted * load(means[start + column] + ap);
+                    next_sum += weighted * load(means[start + next] + ap);
+                }
+                gram[row][column] = gram[column][row] = sum_of(sum);
+                gram[row][next] = gram[next][row] = sum_of(next_sum);
+            }
             if (row != own) gram[row][row] += 1 / point.q[start + row];
         }
     }
@@ -115,9 +121,10 @@ class DualUplink {
     }
 
     void find_best_weights(DualPoint& point, double tolerance) {
-        point.inverse_d.assign(point.price.begin(), aps);
+        point.inverse_d.assign(padded_aps, 1.0);
+        std::copy_n(point.price.begin(), aps, point.inverse_d.begin());
         for (Index user = 0; user < users; ++user)
-            add_multiple(point.inverse_d.begin(), point.q[user], spreads[user], aps);
+            add_multiple(point.inverse_d.begin(), point.q[user], spreads[user], padded_aps);
         for (double& each : point.inverse_d) each = 1 / each;
         point.weights.resize(users, aps);
         point.squares.resize(users, aps);
@@ -133,33 +140,41 @@ class DualUplink {
         find_noise(point.squares, point);
     }
 
-    void find_t(const double* mix, Index group) {
-        t_.assign(aps, 0.0);
-        for (Index at = 0; at < groups.size(group); ++at)
-            add_multiple(t_.begin(), mix[at], means[groups.start(group) + at], aps);
+    // Hand a user's t to `use`, with 1 / d on the links that are on and 0 on the others.
+    template <class Use>
+    void for_each_vector(const DualPoint& point, Index group, Index own, Use use) const {
+        const Index start = groups.start(group);
+        const Index size = groups.size(group);
+        const Index end = padded_aps;
+        const double* mix = point.mix[start + own];
+        const double* first_means = means[start];
+        const double* active = active_[start + own];
+        const double* inverse_d = point.inverse_d.begin();
+        const double lowest = is_signed_ ? -infinity : 0;
+        for (Index ap = 0; ap < end; ap += lanes) {
+            Doubles t{};
+            for (Index at = 0; at < size; ++at) t += mix[at] * load(first_means + at * end + ap);
+            use(ap, t, t > lowest ? load(inverse_d + ap) * load(active + ap) : Doubles{});
+        }
     }
 
-    // Newton's method on T, until a step promises less than the tolerance. It leaves t up to date.
+    // Newton's method on T, until a step promises less than the tolerance.
     void find_mix(DualPoint& point, Index group, Index own, double tolerance) {
         constexpr int max_steps = 50;
         const Index size = groups.size(group);
         double* mix = point.mix[groups.start(group) + own];
-        const double* t = t_.begin();
-        const double lowest = is_signed_ ? -infinity : 0;
         double previous_total = infinity;
-        find_t(mix, group);
         for (int step = 0; size > 1 && step < max_steps; ++step) {
-            find_gram(point, group, own, [=](Index ap) { return t[ap] > lowest; }, gram_);
+            find_gram(point, group, own, gram_);
             const double now = quadratic_form(mix, size);
             if (now > previous_total * (1 + 1e-9)) {  // full steps could go round in a circle
                 for (Index at = 0; at < size; ++at) mix[at] = (mix[at] + previous_mix_[at]) / 2;
-            } else {
-                previous_total = now;
-                previous_mix_.assign(mix, size);
-                minimise(mix, size, own);
+                continue;
             }
-            find_t(mix, group);
-            if (now == previous_total && now - quadratic_form(mix, size) <= tolerance * now) break;
+            previous_total = now;
+            previous_mix_.assign(mix, size);
+            minimise(mix, size, own);
+            if (now - quadratic_form(mix, size) <= tolerance * now) break;
         }
     }
 
@@ -183,23 +198,26 @@ class DualUplink {
     void weigh(DualPoint& point, Index group, Index own) {
         const Index start = groups.start(group);
         const Index user = start + own;
-        const double lowest = is_signed_ ? -infinity : 0;
-        const double* t = t_.begin();
-        const double* inverse_d = point.inverse_d.begin();
-        const double* active = active_[user];
+        const double* mean = means[user];
         double* u = point.weights[user];
         double* squares = point.squares[user];
-        for (Index ap = 0; ap < aps; ++ap)
-            u[ap] = (t[ap] > lowest ? t[ap] : lowest) * inverse_d[ap] * active[ap];
-        double total = dot(u, t, aps);
-        const double scale = 1 / dot(u, means[user], aps);
-        for (Index ap = 0; ap < aps; ++ap) {
-            u[ap] *= scale;
-            squares[ap] = u[ap] * u[ap];
+        Doubles totals{};
+        Doubles signals{};
+        for_each_vector(point, group, own, [&](Index ap, Doubles t, Doubles on) {
+            store(u + ap, t * on);
+            totals += t * on * t;
+            signals += t * on * load(mean + ap);
+        });
+        double total = sum_of(totals);
+        const double scale = 1 / sum_of(signals);
+        for (Index ap = 0, end = padded_aps; ap < end; ap += lanes) {
+            const Doubles weight = load(u + ap) * scale;
+            store(u + ap, weight);
+            store(squares + ap, weight * weight);
         }
         for (Index at = 0; at < groups.size(group); ++at) {
             if (at == own) continue;
-            const double leak = dot(u, means[start + at], aps);
+            const double leak = dot(u, means[start + at], padded_aps);
             point.coupling.interference[user][start + at] = leak * leak;
             total += point.mix[user][at] * point.mix[user][at] / point.q[start + at];
         }
@@ -211,9 +229,7 @@ class DualUplink {
     Balance balance_;
     Matrix gram_;
     Matrix system_;
-    Values t_;
     Values precision_;
-    Values weighted_;
     Values previous_mix_;
 };
 

@@ -16,7 +16,7 @@ class PriceSystem {
     bool assign(DualUplink& uplink, const DualPoint& point, const Values& power, const Values& load,
                 const Values& damping) {
         constexpr double least_bend = 0.02;
-        bend_.resize(uplink.aps);
+        bend_.assign(uplink.padded_aps, 0.0);
         of_diagonal_.resize(uplink.aps);
         near_.clear();
         for (Index ap = 0; ap < uplink.aps; ++ap) {
@@ -97,22 +97,17 @@ class PriceSystem {
         tile_.resize(by_q_.rows(), step);
         for (Index first = 0; first < uplink.aps; first += step) {
             const Index count = std::min(step, uplink.aps - first);
-            const double* inverse_d = &point.inverse_d[first];
-            Index row = 0;
-            for (Index group = 0; group < groups.count(); ++group) {
+            const auto fill = [&](Index row, const double* one, const double* other) {
+                for (Index ap = 0; ap < count; ap += lanes)
+                    store(tile_[row] + ap, load(one + ap) * load(other + ap));
+            };
+            for (Index group = 0, row = 0; group < groups.count(); ++group) {
                 for (Index user = groups.start(group); user < groups.start(group + 1); ++user) {
-                    const double* u = point.weights[user] + first;
+                    fill(slots + user, point.weights[user] + first, &point.inverse_d[first]);
                     for (Index other = groups.start(group); other < groups.start(group + 1);
-                         ++other, ++row) {
-                        const double* mean = uplink.means[other] + first;
-                        double* to = tile_[row];
-                        for (Index ap = 0; ap < count; ++ap)
-                            to[ap] = u[ap] * inverse_d[ap] * mean[ap];
-                    }
-                    const double* spread = uplink.spreads[user] + first;
-                    const double* bend = &bend_[first];
-                    double* to = tile_[slots + user];
-                    for (Index ap = 0; ap < count; ++ap) to[ap] = bend[ap] * spread[ap];
+                         ++other)
+                        fill(row++, tile_[slots + user], uplink.means[other] + first);
+                    fill(slots + user, &bend_[first], uplink.spreads[user] + first);
                 }
             }
             add_product(by_q_, as_is(tile_), uplink.spreads_by_ap[first], count);
@@ -129,7 +124,7 @@ class PriceSystem {
         const Index size = uplink.groups.size(group);
         const Index user = start + own;
         const double* u = point.weights[user];
-        uplink.find_gram(point, group, own, [=](Index ap) { return u[ap] != 0; }, gram_);
+        uplink.find_gram(point, group, own, gram_);
         const double root = std::sqrt(2 * power[user]);
         for (Index slot = 0; slot < size; ++slot) {
             double* row = mixes_[first + slot];
