@@ -8,7 +8,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-import seaborn as sns
+import seaborn as sns  # type: ignore[import-untyped]
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import Collection
 from matplotlib.figure import Figure
@@ -62,7 +62,7 @@ class ThemedFigure(Figure):
         with mpl.rc_context(self.theme):
             super().draw(renderer)
 
-    def savefig(self, fname: Any, **options: Any) -> None:  # type: ignore[override]
+    def savefig(self, fname: Any, **options: Any) -> None:
         suffix = options.get("format") or str(fname).rpartition(".")[2]
         is_postscript = suffix.lower() in ("eps", "ps")
         with mpl.rc_context(self.theme), _opaque(self) if is_postscript else nullcontext():

@@ -1,7 +1,6 @@
 """What a user can expect at each place, from all realizations around the same APs."""
 
 import numpy as np
-from matplotlib.lines import Line2D
 
 from cellfree._base.arrays import Floats, to_db
 from cellfree._plots.mapping import Curve
@@ -26,11 +25,10 @@ def coverage(sheet: Sheet, view: View) -> None:
     grids = [_cell_means(view, curve) for curve in curves]
     norm = norm_of(np.concatenate([means.ravel() for _, _, means, _ in grids]))
     panels = map_tiles(sheet, [curve.name if len(curves) > 1 else "" for curve in curves])
-    look = {"marker": "^", "color": "k", "markerfacecolor": "w", "markeredgewidth": 0.5}
     for axes, curve, (x_m, y_m, means, counts) in zip(panels, curves, grids, strict=True):
         mesh = axes.pcolormesh(x_m, y_m, means.T, norm=norm, cmap="viridis", rasterized=True)
         aps_m = _fixed_aps(curve)
-        axes.plot(*aps_m.T, linestyle="none", **look)
+        (aps,) = axes.plot(*aps_m.T, "^k", markerfacecolor="w", markeredgewidth=0.5)
         frame(axes, np.concatenate([aps_m, [[x_m[0], y_m[0]], [x_m[-1], y_m[-1]]]]))
         across, up = counts.nonzero()
         sheet.record(
@@ -43,7 +41,7 @@ def coverage(sheet: Sheet, view: View) -> None:
             value=means[across, up],
         )
     sheet.add_colour_bar(mesh, shade_title(view, view.metric.name_of_estimate))
-    sheet.add_legend({"AP": Line2D([], [], linestyle="none", **look)} | note, below=True)
+    sheet.add_legend({"AP": aps} | note, below=True)
 
 
 def _fixed_aps(curve: Curve) -> Floats:
@@ -65,8 +63,8 @@ def _cell_means(view: View, curve: Curve) -> tuple[Floats, Floats, Floats, Float
         raise ValueError(f"{view.metric.name} has no finite value to show for {curve.name}")
     values, places_m = values[has_value], places_m[has_value]
     edges_m = _edges(places_m)
-    counts, x_m, y_m = np.histogram2d(*places_m.T, bins=edges_m)
-    sums, _, _ = np.histogram2d(*places_m.T, bins=edges_m, weights=values)
+    counts, (x_m, y_m) = np.histogramdd(places_m, edges_m)
+    sums, _ = np.histogramdd(places_m, edges_m, weights=values)
     means = sums / np.where(counts, counts, np.nan)
     return x_m, y_m, to_db(1000 * means) if shows_power(view) else means, counts
 

@@ -60,7 +60,7 @@ def with_embedded_fonts(svg: str) -> str:
 
 
 def _subset(path: str, text: str) -> str:
-    from fontTools import subset
+    from fontTools import subset  # type: ignore[import-untyped]
 
     options = subset.Options(font_number=0, layout_features=["kern"], hinting=False)
     options.drop_tables += ["FFTM", "BDF", "PfEd", "feat", "morx", "meta"]  # or it logs each

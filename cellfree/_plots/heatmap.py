@@ -1,7 +1,7 @@
 """A metric over two settings, with its value in each cell."""
 
 import numpy as np
-import seaborn as sns
+import seaborn as sns  # type: ignore[import-untyped]
 import xarray as xr
 
 from cellfree._plots.fitting import size_in, wrap
@@ -43,9 +43,9 @@ def heatmap(sheet: Sheet, view: View) -> None:
     )
     em_in = float(font.get_fontsize()) / 72
     font.remove()
-    width_in = len(x_names) * (cell_width_in + CELL_PADDING * em_in) + name_width_in
-    height_in = len(y_names) * max(CELL_HEIGHT * em_in, name_height_in + CELL_PADDING * em_in)
-    least_in = width_in + SIDE_MARGINS * em_in, height_in + TITLE_HEIGHT * em_in
+    wide_in = len(x_names) * (cell_width_in + CELL_PADDING * em_in) + name_width_in
+    tall_in = len(y_names) * max(CELL_HEIGHT * em_in, name_height_in + CELL_PADDING * em_in)
+    least_in = wide_in + SIDE_MARGINS * em_in, tall_in + TITLE_HEIGHT * em_in
 
     panels = sheet.tiles(list(tables), least_in)
     colours = {"cmap": "viridis", "vmin": np.nanmin(values), "vmax": np.nanmax(values)}

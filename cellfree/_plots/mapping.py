@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import seaborn as sns
+import numpy as np
+import seaborn as sns  # type: ignore[import-untyped]
 import xarray as xr
 from matplotlib.lines import Line2D
 
@@ -29,6 +30,7 @@ PLAIN_UP_TO = 2
 CLEAR_DASHES = 4
 # With more curves than this, the legend explains the colours and the dashes apart.
 LISTED_UP_TO = 8
+NEUTRAL: dict[str, Any] = {"color": "0.3", "linestyle": "-", "marker": ""}
 
 
 class Curve(NamedTuple):
@@ -91,14 +93,16 @@ def legend_of(
     curves: Sequence[Curve], handle: Callable[[dict[str, Any]], Any] = line_handle, **overrides: Any
 ) -> dict[str, Any]:
     listed = {curve.name: curve.look for curve in curves}
-    neutral = {"color": "0.3", "linestyle": "-", "marker": "", "markerfacecolor": "none"}
+    unmarked = dict(NEUTRAL)
+    if overrides.get("linestyle") == "none":  # then a colour needs a marker to show on
+        unmarked |= {"marker": "_", "markersize": 12, "markeredgewidth": 3}
     explained = {}
     for place in range(3):
         meanings = dict.fromkeys(curve.meanings[place] for curve in curves)
         for meaning in filter(None, meanings if len(meanings) > 1 else ()):
             first, *others = (curve.look for curve in curves if curve.meanings[place] == meaning)
             shared = {k: v for k, v in first.items() if all(look[k] == v for look in others)}
-            explained[meaning] = neutral | shared
+            explained[meaning] = (NEUTRAL if "marker" in shared else unmarked) | shared
     is_shorter = len(listed) > LISTED_UP_TO and 0 < len(explained) < len(listed)
     return {
         n: handle(look | overrides) for n, look in (explained if is_shorter else listed).items()
@@ -163,7 +167,7 @@ def _merged(
         data = dataset.isel(method=method, scenario=scenarios if options["x"] else scenarios[0])
         groups.setdefault((method, words.panel), {})[words] = data
     may_merge = color == "method" and not options["dash"] and dataset.sizes["method"] > 1
-    parts = {}
+    parts: dict[tuple[int, _Words], xr.Dataset] = {}
     for (method, panel), group in groups.items():
         if may_merge and _are_alike(list(group.values())):
             words, data = next(iter(group.items()))
@@ -176,7 +180,9 @@ def _are_alike(parts: list[xr.Dataset]) -> bool:
     """Equal to the last digit of their timings, as only results of the same jobs are."""
     names = [name for name in ("seconds", "min_se", MEASURED, BASELINE) if name in parts[0]]
     return len(parts) > 1 and all(
-        part[name].variable.equals(parts[0][name].variable) for part in parts for name in names
+        np.array_equal(part[name], parts[0][name], equal_nan=True)
+        for part in parts
+        for name in names
     )
 
 

@@ -154,14 +154,14 @@ def _draw_aps(axes: Axes, panel: Panel, caps_w: Sequence[float]) -> dict[str, An
         return {"AP": line}
     empty: dict[str, Any] = {"facecolor": "none", "edgecolor": "0.1", "linewidth": 0.4}
     full: dict[str, Any] = {"facecolor": LOAD_COLOR, "linewidth": 0}
-    width_in, height_in = GAUGE_IN
+    wide_in, tall_in = GAUGE_IN
     for powers_w, look in zip(panel.loads_w, (full, empty), strict=True):
         tops = np.minimum(powers_w / max(caps_w), 2) - 0.5
         bars = [[(-0.5, -0.5), (0.5, -0.5), (0.5, top), (-0.5, top)] for top in tops]
         gauges = PolyCollection(
             bars, offsets=panel.ap_xy_m, offset_transform=axes.transData, zorder=2, **look
         )
-        gauges.set_transform(Affine2D().scale(width_in, height_in) + axes.figure.dpi_scale_trans)
+        gauges.set_transform(Affine2D().scale(wide_in, tall_in) + axes.figure.dpi_scale_trans)
         axes.add_collection(gauges, autolim=False)
     words = "its cap," if min(caps_w) == max(caps_w) else "its cap, up to"
     return {"AP's load": Patch(**full), f"{words} {max(caps_w):.3g} W": Patch(**empty)}

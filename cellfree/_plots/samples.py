@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-import seaborn as sns
+import seaborn as sns  # type: ignore[import-untyped]
 import xarray as xr
 from matplotlib.ticker import MaxNLocator
 

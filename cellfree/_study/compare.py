@@ -1,29 +1,30 @@
 """`cellfree.compare`: does one method beat another by more than chance?"""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
 from cellfree._base.arrays import Floats
 from cellfree._base.checks import suggestion
 from cellfree._own.function import Own
 from cellfree._settings.declared import checked
-from cellfree._study.measure import measure
 from cellfree._study.metrics import Estimate, Metric, mean_estimate, share_estimate
 from cellfree._study.pairing import check_same_users, partner_of
 from cellfree._study.selection import methods_of, scenarios_of, with_every_dimension
 
-Side = str | Mapping[str, Any]
+if TYPE_CHECKING:
+    import xarray as xr
+
+Side = str | dict[str, Any]
 # Values that agree to this relative distance differ by rounding alone.
 TIE = 1e-9
 COMPARED = ("difference", "ratio", "win_share", "ratio_of_means")
 
 
 def compare(
-    results: xr.Dataset, method: Side, baseline: Side, metric: Own = "min_se"
-) -> xr.Dataset:
+    results: "xr.Dataset", method: Side, baseline: Side, metric: Own = "min_se"
+) -> "xr.Dataset":
     """Compare a method with a baseline, network by network.
 
     Parameters
@@ -49,6 +50,10 @@ def compare(
     ValueError
         If the two did not run on the same networks, or for two scenarios, on the same users.
     """
+    import xarray as xr
+
+    from cellfree._study.measure import measure
+
     results = with_every_dimension(results)
     results, described = measure(results, checked(metric=metric)["metric"] or "min_se")
     ours, theirs = (_selector(side) for side in (method, baseline))
@@ -98,7 +103,7 @@ def paired_statistics(metric: Metric, values: Floats, baseline: Floats) -> dict[
             ratio = values.mean() / baseline.mean()
             linearised = ratio + (values - ratio * baseline) / baseline.mean()
             estimates["ratio_of_means"] = mean_estimate(linearised)
-    row = {}
+    row: dict[str, float] = {}
     for name, (value, low, high) in estimates.items():
         row |= {name: value, f"{name}_low": low, f"{name}_high": high}
     return row | {
@@ -108,7 +113,7 @@ def paired_statistics(metric: Metric, values: Floats, baseline: Floats) -> dict[
 
 
 def _selector(side: Side) -> Mapping[str, Any]:
-    if isinstance(side, xr.Dataset) or not isinstance(side, str | Mapping):
+    if not isinstance(side, str | dict):
         raise ValueError(
             "method and baseline must each be the name of a method in these results, or a mapping "
             f"that selects a scenario, not a {type(side).__name__}: only what ran in one "
@@ -117,7 +122,7 @@ def _selector(side: Side) -> Mapping[str, Any]:
     return {"method": side} if isinstance(side, str) else side
 
 
-def _method_of(results: xr.Dataset, name: str | None) -> int:
+def _method_of(results: "xr.Dataset", name: str | None) -> int:
     methods = methods_of(results)
     if name is None and len(methods) == 1:
         return 0
@@ -131,7 +136,7 @@ def _method_of(results: xr.Dataset, name: str | None) -> int:
     return methods.index(name)
 
 
-def _scenarios_of(results: xr.Dataset, selector: Mapping[str, Any]) -> list[int]:
+def _scenarios_of(results: "xr.Dataset", selector: Mapping[str, Any]) -> list[int]:
     """The positions of those that match."""
     numbered = zip(results.scenario.to_numpy().tolist(), scenarios_of(results), strict=True)
     scenarios = [settings | {"scenario": number} for number, settings in numbered]

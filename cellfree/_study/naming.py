@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from cellfree._own.reference import Reference
@@ -98,9 +98,11 @@ def value_names(dataset: "xr.Dataset", setting: str, shown_as: Mapping[str, str]
 
 
 def unmatched_names(
-    names: Iterable[str], subjects: Iterable[str], scenarios: Sequence[Settings]
+    names: Collection[str], subjects: Iterable[str], scenarios: Sequence[Settings]
 ) -> list[str]:
     """Those keys of `names` that no figure of these scenarios, methods and metrics could show."""
+    if not names:
+        return []
     known = set(subjects)
     for setting in dict.fromkeys(["label", "aps", "users", "antennas", *varied(scenarios)]):
         values = [scenario[setting] for scenario in scenarios]

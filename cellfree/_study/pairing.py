@@ -1,15 +1,19 @@
 """Which scenarios of an experiment can be compared realization by realization."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-import xarray as xr
 
 from cellfree._settings.declared import names
 from cellfree._settings.setting import Group, Settings
 from cellfree._study.naming import varied
 from cellfree._study.selection import scenarios_of
 
+if TYPE_CHECKING:
+    import xarray as xr
 
-def partner_of(results: xr.Dataset, scenario: int, candidates: list[int]) -> int:
+
+def partner_of(results: "xr.Dataset", scenario: int, candidates: list[int]) -> int:
     """The candidate that differs from the scenario in the fewest settings. All are positions."""
     if scenario in candidates:
         return scenario
@@ -25,7 +29,7 @@ def partner_of(results: xr.Dataset, scenario: int, candidates: list[int]) -> int
     return nearest[0]
 
 
-def check_same_users(results: xr.Dataset, scenario: int, other: int) -> None:
+def check_same_users(results: "xr.Dataset", scenario: int, other: int) -> None:
     if scenario == other:
         return
     pair = results.isel(scenario=[scenario, other])
@@ -55,6 +59,6 @@ def _why_users_differ(one: Settings, other: Settings) -> str | None:
             "the APs' positions can move the area of the users; if they do not, show it with "
             "store: [positions]"
         )
-    if "aps" in differing and not one.get("same_users"):
+    if "aps" in differing and not one["same_users"]:
         return "another number of APs draws other users, unless both have same_users: true"
     return None

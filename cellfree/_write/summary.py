@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cellfree._settings.setting import Settings
+from cellfree._study.compare import paired_statistics
 from cellfree._study.metrics import METRICS, Values, mbps_per_se
 from cellfree._study.selection import methods_of
 
@@ -62,8 +63,7 @@ def summary_of(values: Values, settings: Settings | None) -> dict[str, Any]:
 
 def compared_with(results: "xr.Dataset", baseline: str, metric: str) -> list[dict[str, Any]]:
     """The further columns of each row when a baseline is named."""
-    from cellfree._study.compare import paired_statistics  # these load xarray
-    from cellfree._study.measure import measure
+    from cellfree._study.measure import measure  # it loads xarray
 
     results, described = measure(results, metric)
     at, rows = methods_of(results).index(baseline), []

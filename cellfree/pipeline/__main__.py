@@ -16,7 +16,6 @@ from typing import Any
 
 from cellfree._base.atomic import write_text
 from cellfree._base.errors import is_from_own_code, own_traceback
-from cellfree.pipeline._imports import ImportWatch
 from cellfree.pipeline._places import CACHE, TICKETS
 
 _THREAD_VARIABLES = (
@@ -49,6 +48,8 @@ def _run_job(task: dict[str, Any], log_path: str, *outputs: str) -> None:
     # Threads change the order of sums, and so the last bits. NumPy is not loaded yet.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
     os.environ["MPLBACKEND"] = "agg"  # a notebook exports a backend that only its kernel has
+    from cellfree.pipeline._imports import ImportWatch  # only now, as it loads NumPy
+
     folder, prefix = task["places"]
     task |= {"root": Path(prefix).absolute(), "cache": Path(CACHE).absolute()}
     outputs = tuple(str(Path(output).absolute()) for output in outputs)

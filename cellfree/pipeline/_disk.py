@@ -18,23 +18,28 @@ class DiskWatch:
 
     def __init__(self, places: Places) -> None:
         self._places = places
-        self._needed: dict[str, float] = {}
+        self._planned: dict[str, PlannedExperiment] = {}
+        self._has_warned = False
 
     def add(self, experiment: str, planned: PlannedExperiment) -> list[str]:
         """A warning if this is the first experiment that does not fit."""
-        if experiment in self._needed:
+        if experiment in self._planned or self._has_warned:
             return []
-        results, before = self._places.of_result("results"), sum(self._needed.values())
-        self._needed[experiment] = max(0, expected_bytes(planned) - _written(results, experiment))
+        self._planned[experiment] = planned
+        results = self._places.of_result("results")
         nearest = next(folder for folder in (results, *results.parents) if folder.exists())
-        free, total = shutil.disk_usage(nearest).free, sum(self._needed.values())
-        if not before <= USABLE_SHARE * free < total:
+        free = shutil.disk_usage(nearest).free
+        needed = {name: expected_bytes(each) for name, each in self._planned.items()}
+        if sum(needed.values()) > USABLE_SHARE * free:  # only then is it worth listing the files
+            for name, each in self._planned.items():
+                needed[name] = max(0, needed[name] - _written(results, name, each))
+        if sum(needed.values()) <= USABLE_SHARE * free:
             return []
-        largest = max(self._needed, key=lambda name: self._needed[name])
+        self._has_warned = True
         return [
-            f"this run will write about {total / 1e9:,.1f} GB or more, and the disk has "
-            f"{free / 1e9:,.1f} GB free; experiment {largest} needs the most, so lower its "
-            "realizations or what it stores"
+            f"this run will write about {sum(needed.values()) / 1e9:,.1f} GB or more, and the disk "
+            f"has {free / 1e9:,.1f} GB free; experiment {max(needed, key=lambda n: needed[n])} "
+            "needs the most, so lower its realizations or what it stores"
         ]
 
 
@@ -63,6 +68,9 @@ def _solve_bytes(planned: PlannedExperiment, aps: int, users: int) -> float:
     return size
 
 
-def _written(results: Path, experiment: str) -> int:
-    files = [results / f"{experiment}.nc", *(results / "batches" / experiment).glob("*/*/*.np?")]
+def _written(results: Path, experiment: str, planned: PlannedExperiment) -> int:
+    """Batches that can be used again, and the dataset, which a new one replaces."""
+    files = [results / f"{experiment}.nc"]
+    for folder in planned.by_folder:
+        files += (results / "batches" / experiment / folder).glob("*.np?")
     return sum(file.stat().st_size for file in files if file.exists())

@@ -90,7 +90,7 @@ def _digest(metric: str | None) -> str | None:
 def _check_aps_stay(planned: PlannedExperiment) -> None:
     for scenario in planned.scenarios if planned.entry["figure"] == "coverage" else ():
         is_given = any(scenario[name] for name in names(Group.POSITIONS) if name.startswith("ap"))
-        if not is_given and scenario.get("ap_layout", "random") == "random":
+        if not is_given and scenario["ap_layout"] == "random":
             raise ValueError(
                 "figure = 'coverage': it needs APs that stay in place; give their positions, or "
                 "lay them out on a grid"

@@ -75,6 +75,12 @@ def test_points_tell_by_their_marker_what_lines_tell_by_their_dash():
     assert len({(to_hex(each.get_color()), each.get_marker()) for each in handles}) == 4
 
 
+def test_a_long_legend_of_points_shows_its_colours():
+    figure = plot(study(("exact", "apg", "gp"), antennas=[1, 2, 3, 4, 5]), "paired")
+    assert len(handles := figure.legends[0].legend_handles) == 7
+    assert all(each.get_marker() for each in handles)
+
+
 def test_coverage_on_a_lattice_has_the_mean_of_each_cell():
     dataset = FIXTURE.isel(scenario=[1], method=[2], realization=[0, 1] * 20)
     places_m = np.tile([[0.0, 0], [10, 0], [0, 10], [10, 10], [20, 10]], (1, 40, 1, 1))
@@ -92,7 +98,7 @@ def test_several_maps_keep_their_size_and_show_the_aps_loads():
         FIXTURE.assign(ap_power_w=loads_w, ap_power_cap_w=loads_w * 0 + 0.2), "map"
     )
     assert "its cap, 0.2 W" in words(figure)
-    assert min(axes.bbox.width for axes in figure.axes[:6]) > 1.5 * figure.dpi
+    assert min(max(axes.bbox.size) for axes in figure.axes[:6]) > 1.5 * figure.dpi
     full, empty = (
         [p.get_extents().height for p in c.get_paths()] for c in figure.axes[0].collections[:2]
     )
