@@ -60,9 +60,10 @@ class DualUplink:
         the goal's floor.
         """
         noise, last_gain = price + self.goal.base_noise, np.inf
+        of_powers = tolerance / 10 if self.goal.floor.any() else tolerance / 2
         for _ in range(MAX_ROUNDS):
             coupling = Coupling(point.interference, point.weights**2 @ noise)
-            power = self.goal.dual_powers(coupling, point.power, tolerance / 2)
+            power = self.goal.dual_powers(coupling, point.power, of_powers)
             if power is None or not power.all():
                 return point if point.price is price else None
             point = self._best_weights(price, power, point.mix, coupling.sinr(power), tolerance)

@@ -124,7 +124,7 @@ def _solved(
         power = power if above is None else above
         return Iterate(dual, power, power @ dual.weights**2, q.sum() - price.sum(), 1.0)
     # The merit is that of an exact solve, to first order in how far each SINR is from the level.
-    rises, importance = dual.aim > goal.floor, power * q / dual.best_sinr
+    rises, importance = (goal.slope > 0) & (dual.aim > goal.floor), power * q / dual.best_sinr
     unit = float(importance @ rises if rises.any() else importance.sum())
     levels = dual.best_sinr / np.where(rises, goal.slope, goal.floor)
     return Iterate(dual, power, power @ dual.weights**2, -importance @ np.log(levels) / unit, unit)
