@@ -5,7 +5,7 @@ seed: 2021
 # Defaults for every scenario.
 system:
   antennas: 1 # per AP
-  propagation: three-slope # or three-slope-correlated, urban-micro
+  propagation: three-slope # or three-slope-correlated, urban-micro, urban-micro-los
   # area_side_m: 1000 # these two are the defaults for random positions, but not for given ones
   # wrap_around: true
   shadowing_db: null # null is the model's own: 8 dB, or 4 dB for urban-micro
@@ -17,12 +17,12 @@ system:
   temperature_k: 290
   coherence_length: 200 # symbols per frame
   pilot_length: 20 # of which pilots
-  pilot_assignment: default # or random, greedy, non-orthogonal
+  pilot_assignment: default # or random, greedy, reassign, non-orthogonal
   pilot_power_w: 0.2
   max_power_w: 0.2
   split_power: true # the cap is max_power_w / antennas, as in the paper's problem
   serving_aps: null # null is all; N is each user's N strongest
-  combining: mr # or local-mmse, centralized-mmse
+  combining: mr # or local-mmse, centralized-mmse, ...: see docs/schemes.md
   angular_spread_deg: null # null is uncorrelated antennas
 
 # A scenario can override these too.
@@ -245,6 +245,29 @@ experiments:
         fading_blocks: 20
       - {<<: *textbook-uncorrelated, label: "textbook, 250 × 10", aps: 250, antennas: 10}
 
+  architectures:
+    optional: true
+    figure: cdf
+    caption: >-
+      400 antennas serve the same 40 users at full power: as 100 cooperating APs, as 100 small
+      cells, and as 4 base stations. Local schemes have the use-and-then-forget bound, and the
+      others the ergodic one.
+    methods: [full-power]
+    realizations: 20
+    scenarios:
+      - &cell-free
+        <<: *textbook
+        label: centralized MMSE
+        same_users: true
+        combining: centralized-mmse
+        se_bound: ergodic
+        fading_blocks: 60
+      - {<<: *cell-free, label: partial MMSE, combining: partial-mmse}
+      - {<<: *cell-free, label: local MMSE, combining: local-mmse, se_bound: use-and-then-forget}
+      - {<<: *cell-free, label: MR, combining: mr, se_bound: use-and-then-forget}
+      - &small-cells {<<: *cell-free, label: small cells, serving_rule: null, serving_aps: 1}
+      - {<<: *small-cells, label: 4 base stations, aps: 4, antennas: 100, ap_layout: grid}
+
   objectives:
     optional: true
     figure: cdf
@@ -284,7 +307,7 @@ experiments:
     methods: [exact, full-power]
     throughput: true
     names: {three-slope: uncorrelated, three-slope-correlated: correlated}
-    realizations: 200
+    realizations: 1000
     scenarios:
       - direction: downlink
         aps: 100

@@ -13,6 +13,8 @@ from cellfree._own.function import Own, OwnFunction
 from cellfree._system_model.gains import checked_gain, checked_serving
 from cellfree._system_model.pilots import Pilots, pilot_groups
 
+NEEDS_ORTHOGONAL_PILOTS = "the clusters dcc are defined for orthogonal pilots only"
+
 
 def strongest_aps(gain: ArrayLike, count: int) -> Booleans:
     """A `serving` mask in which each user's `count` strongest APs decode it.
@@ -38,7 +40,7 @@ def _dynamic_cooperation(gain: Floats, pilots: Pilots) -> Booleans:
     """A user's strongest AP serves it, and every AP serves its strongest user on each pilot."""
     groups = pilot_groups(pilots)
     if groups is None:
-        raise ValueError("the clusters dcc are defined for orthogonal pilots only")
+        raise ValueError(NEEDS_ORTHOGONAL_PILOTS)
     serving = strongest_aps(gain, 1)
     for group in groups:
         serving[np.arange(len(gain)), np.take(group, gain[:, group].argmax(axis=1))] = True
