@@ -21,6 +21,7 @@ from cellfree._study.naming import (
 )
 from cellfree._study.selection import methods_of
 
+SHAPES = (*MARKERS, "<", ">", "p", "d", "h")
 DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)))
 # The variable in which `paired` keeps the baseline's values.
 BASELINE = "of_baseline"
@@ -69,12 +70,12 @@ def curves_of(
     for (method, words), data in _merged(dataset, members, options, color).items():
         shade, marker = colors[methods[method]] if color == "method" else palette[words.color]
         _, dash, mark = meaning = _meanings(words, has_lines)
-        keeps_own = color == "method" and len(methods) == 1 and marker in MARKERS
-        first = MARKERS.index(marker) if keeps_own else 0
+        keeps_own = color == "method" and len(methods) == 1 and marker in SHAPES
+        first = SHAPES.index(marker) if keeps_own else 0
         if len(marks) > 1:
-            marker = MARKERS[_place(mark, marks) % len(MARKERS)]
+            marker = SHAPES[_place(mark, marks) % len(SHAPES)]
         elif len(dashes) > 1 and repeats_dash and not (has_lines and options["dash"]):
-            marker = MARKERS[(first + _place(dash, dashes)) % len(MARKERS)]
+            marker = SHAPES[(first + _place(dash, dashes)) % len(SHAPES)]
         look = {
             "color": shade,
             "linestyle": DASHES[_place(dash, dashes) % len(DASHES)],
@@ -202,7 +203,7 @@ def _palette(dataset: xr.Dataset, key: str, names: Mapping[str, str]) -> dict[st
         shades = sns.color_palette(
             [colorblind[i] for i in (0, 3, 2, 4, 1, 9, 5, 7, 6)], len(levels)
         )
-    return {level: (shades[at], MARKERS[at % len(MARKERS)]) for at, level in enumerate(levels)}
+    return {level: (shades[at], SHAPES[at % len(SHAPES)]) for at, level in enumerate(levels)}
 
 
 def _place(level: str, levels: list[str]) -> int:
