@@ -13,10 +13,11 @@ Axes = tuple[tuple[str, ...], ...]
 STACK = ("realization",)  # the axis that holds only realizations
 
 
-def parse_axes(text: str) -> Axes:
+def parse_axes(text: str, needed: tuple[str, ...] = ("ap", "user")) -> Axes:
     axes = tuple(tuple(_role(name) for name in axis.split(":")) for axis in text.split(","))
-    if not {"ap", "user"} <= {role for axis in axes for role in axis}:
-        raise ValueError(f"the axes '{text}' must name ap and user, as in realization,ap,user")
+    if not set(needed) <= {role for axis in axes for role in axis}:
+        example = ",".join(("realization", *needed))
+        raise ValueError(f"the axes '{text}' must name {' and '.join(needed)}, as in {example}")
     return axes
 
 
@@ -25,14 +26,18 @@ def as_text(axes: Axes) -> str:
 
 
 def choose_axes(
-    stored: Stored, named: str | None, transpose: bool, option: str = "--axes"
+    stored: Stored,
+    named: str | None,
+    transpose: bool,
+    option: str = "--axes",
+    needed: tuple[str, ...] = ("ap", "user"),
 ) -> tuple[Axes, list[str]]:
     """The axes as named, or as the file says, or by convention; and any warnings about that."""
     if named is None:
         return _inferred(stored, transpose, option)
     if transpose:
         raise ValueError(f"give {option} or --transpose, not both")
-    axes, shape, warnings = parse_axes(named), stored.array.shape, []
+    axes, shape, warnings = parse_axes(named, needed), stored.array.shape, []
     sides = len(stored.cell_sizes)
     inner_axes = [axis for axis in range(1, len(shape)) if shape[axis] > 1]
     is_flat = len(axes) <= len(shape) and (axes[0] == STACK or len(axes[0]) > 1)

@@ -22,6 +22,8 @@ class PerLinkFile:
     flag: str
     """Such as "--serving", for the options --serving-variable and --serving-axes."""
     has_matrices = False
+    absent = 0.0
+    """The value of a link that a list leaves out."""
 
     def __init__(self, path: Path, variable: str | None, axes: str | None, frame: Frame) -> None:
         request = Request(
@@ -32,7 +34,7 @@ class PerLinkFile:
         )
         self._path, self._option = path, f"{self.flag}-axes"
         with naming(path):
-            stored = read_stored(path, request)
+            stored, frame = self._read(request, frame)
             self.is_shared = self.has_matrices and len(stored.array.shape) == 2 and not axes
             if frame.is_picked and not self.is_shared:
                 raise ValueError("its links cannot be matched with users that are picked at random")
@@ -55,11 +57,17 @@ class PerLinkFile:
             for piece in self.arranged.read(span):
                 converted = convert(piece)
                 if self.arranged.stored.is_list:  # what it leaves out has the place -1
-                    converted = np.pad(converted, [(0, 0), (0, 1), (0, 1)])
+                    converted = np.pad(
+                        converted, [(0, 0), (0, 1), (0, 1)], constant_values=self.absent
+                    )
                 yield converted[:, self._aps[:, None], self._users]
 
     def convert(self, piece: Piece) -> Values:
         raise NotImplementedError
+
+    def _read(self, request: Request, frame: Frame) -> tuple[Stored, Frame]:
+        """The array, and what it must fit."""
+        return read_stored(self._path, request), frame
 
     def _arrange(
         self, stored: Stored, named: str | None, frame: Frame
@@ -79,15 +87,19 @@ class PerLinkFile:
                     one.matrix_size()
                     fitting.append(one)
         if not fitting:
-            matrices = ", with a square matrix for each link or one for all"
-            raise ValueError(
-                f"the shape {stored.array.shape} does not fit {frame.aps} APs and {frame.users} "
-                f"users{matrices if self.has_matrices else ''}"
-            )
+            raise ValueError(f"the shape {stored.array.shape} does not fit {self._wanted(frame)}")
         fitting = [one for one in fitting if _agrees_with_labels(one, frame)] or fitting
         fitting = [one for one in fitting if one.shape[0] in (1, frame.realizations)] or fitting
         if len(fitting) == 1 or sum(size > 1 for size in stored.array.shape) < 2:
             return fitting[0], []
+        return self._choose(fitting)
+
+    def _wanted(self, frame: Frame) -> str:
+        matrices = ", with a square matrix for each link or one for all"
+        return f"{frame.aps} APs and {frame.users} users{matrices if self.has_matrices else ''}"
+
+    def _choose(self, fitting: list[Arranged]) -> tuple[Arranged, list[str]]:
+        """One of several orders that fit, with a warning."""
         taken = f"{self._option} {as_text(fitting[0].axes)}"
         return fitting[0], [f"it fits the gains in several ways, and is read as with {taken}"]
 

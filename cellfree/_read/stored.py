@@ -24,6 +24,9 @@ class Request(NamedTuple):
     holds_gains: bool = True
     """False for pilots and masks, in which 0, 1, 2... and TRUE are values."""
     holds_positions: bool = False
+    holds_powers: bool = False
+    lists_users: bool = False
+    """A list may have a row for each user, and no column of APs."""
     has_named_axes: bool = False
     """The user has said that this is an array, so it need not look like one."""
     absent: float = 0.0
@@ -72,6 +75,8 @@ class Stored:
     """The sides, longer than 1, of a MATLAB cell array that was stacked along the first axis."""
     is_list: bool = False
     """A list of links, which says nothing of the APs and users that have none."""
+    captions: list[str] = field(default_factory=list)
+    """Titles, headings, names and attributes, which may tell the unit."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     row_numbers: Sequence[int] = ()

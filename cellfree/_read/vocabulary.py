@@ -40,6 +40,7 @@ INDEX_HEADING = re.compile(
 RECEIVER = re.compile(f"(rx|receiver){_ID}", re.I)
 UNIT = re.compile(r"[(\[].*[)\]]|db[imw]?|lin(ear)?|[mk]?[wm]|deg|°|-", re.I)
 GAIN_NAME = re.compile(r"gain|beta|loss|fading|lsf|atten|(?<![a-z])(pl|value)(?![a-z])", re.I)
+POWER_NAME = re.compile(r"power", re.I)
 POSITION_NAME = re.compile(r"(?<![a-z])(xyz?|pos|locs?)(?![a-z])|position|coord|location", re.I)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from cellfree._base.arrays import Values
 from cellfree._read.formats import matlab
 from cellfree._read.formats.hdf5_datasets import array_of, check_is_written
-from cellfree._read.formats.variables import pick_variable
+from cellfree._read.formats.variables import pick_variable, unit_attributes
 from cellfree._read.stored import Array, Opener, Request, Stored
 from cellfree._read.vocabulary import roles_of_axes
 
@@ -50,6 +50,7 @@ def _read_plain(file: h5py.File, items: dict[str, Any], opener: Opener, request:
     name, stored = pick_variable(contents | external, request)
     if not asked:
         stored.warnings += [f"passed over {link} ({words})" for link, words in external.items()]
+    stored.captions += unit_attributes(items[name].attrs)
     names = []
     for axis, dimension in enumerate(items[name].dims):
         names.append([dimension.label])

@@ -13,7 +13,7 @@ from cellfree._base.arrays import Values
 from cellfree._base.netcdf import open_netcdf
 from cellfree._read.formats.hdf5_datasets import check_is_written, never_written
 from cellfree._read.formats.netcdf_classic import check_is_complete
-from cellfree._read.formats.variables import pick_variable
+from cellfree._read.formats.variables import pick_variable, unit_attributes
 from cellfree._read.stored import Array, Opener, Request, Stored, index_of
 from cellfree._read.vocabulary import roles_of_axes
 
@@ -26,6 +26,8 @@ def read(path: Path, request: Request) -> Stored:
     with opener() as file:
         name, stored = pick_variable(dict(_contents(file, "", opener)), request)
         stored.labels, stored.roles = _axes(file[name])
+        attributes = {key: file[name].getncattr(key) for key in file[name].ncattrs()}
+        stored.captions += unit_attributes(attributes)
         is_hdf5 = file.disk_format == "HDF5"
     if is_hdf5:  # with filling turned off, only HDF5 knows what was written
         with h5py.File(path, "r") as file:

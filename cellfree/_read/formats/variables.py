@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
 
 from cellfree._read.stored import Array, Request, Stored
 from cellfree._read.vocabulary import GAIN_NAME, POSITION_NAME, coordinate_of
@@ -18,13 +21,30 @@ def pick_variable(contents: Contents, request: Request) -> tuple[str, Stored]:
     arrays = {name: item for name, item in contents.items() if isinstance(item, Array)}
     if request.variable is None:
         name, warnings = _guess(contents, arrays, request)
-        return name, Stored(arrays[name], notes=[f"variable {name}"], warnings=warnings)
+        return name, _as_stored(name, arrays[name], warnings)
     for name in (request.variable, *arrays):  # its exact spelling first
         if name in arrays and _plain(name) == _plain(request.variable):
-            return name, Stored(arrays[name], notes=[f"variable {name}"])
+            return name, _as_stored(name, arrays[name], [])
     raise ValueError(
         f"no numeric variable is called '{request.variable}'; the file has {_listed(contents)}"
     )
+
+
+def _as_stored(name: str, array: Array, warnings: list[str]) -> Stored:
+    words = f"variable {name}"
+    return Stored(array, captions=[words], notes=[words], warnings=warnings)
+
+
+def unit_attributes(attributes: Mapping[str, Any]) -> list[str]:
+    """Those of a NetCDF or HDF5 variable that state its unit."""
+    values = [
+        np.ravel(attributes[name]) for name in attributes if name.lower() in ("unit", "units")
+    ]
+    return [
+        v.decode(errors="replace") if isinstance(v, bytes) else str(v)
+        for each in values
+        for v in each
+    ]
 
 
 def _guess(contents: Contents, arrays: dict[str, Array], request: Request) -> tuple[str, list[str]]:

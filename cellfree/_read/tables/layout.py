@@ -167,6 +167,8 @@ class Layout:
 
     def _numbers_are_labels(self, ids: Floats, place: str, option: str) -> bool:
         """Whether these distinct whole numbers are labels rather than gains. Doubt is an error."""
+        if self._request.holds_powers:  # if this is wrong, the size of the table will not fit
+            return len(ids) > 1 and counts_up(ids) and not self._is_whole
         if not self._request.holds_gains:
             return False
         is_rising = (np.diff(ids) > 0).all()

@@ -17,6 +17,7 @@ from cellfree._read.tables.rows import MISSING, NAN, Row, is_natural, parse_numb
 from cellfree._read.vocabulary import (
     GAIN_NAME,
     INDEX_HEADING,
+    POWER_NAME,
     REMARK,
     UNIT,
     coordinate_of,
@@ -46,6 +47,14 @@ def list_heading(row: Row, request: Request) -> Heading | None:
                 columns.setdefault(role, column)
                 if not hints and role != "realization":
                     is_hint = False
+        is_long = "realization" in columns or request.variable
+        if (
+            request.lists_users
+            and is_long
+            and not hints
+            and columns.keys() - {"realization"} == {"user"}
+        ):
+            return Heading(row, columns, is_hint=False)
     # Users that are called by letters are no list, even with an i and a j among them.
     letters = [text for text in row.texts.values() if len(text) == 1 and not coordinate_of(text)]
     is_lettered = is_hint and (len(letters) > 2 or len(letters) == row.words)
@@ -62,9 +71,13 @@ def read_links(heading: Heading, rows: Cells, request: Request) -> Stored:
     # A list can be long, so each name is kept once, and a row holds only codes for its names.
     codes: list[dict[str, int]] = [{} for _ in roles]
     numbers, coded, values = array("q"), array("q"), array("d")
+    units: list[str] = []
     for number, typed in rows:
         cells = [cell.strip() for cell in typed] + [""] * width
-        if not any(cells) or (not numbers and _holds_only_units(cells)):
+        if not any(cells):
+            continue
+        if not numbers and _holds_only_units(cells):
+            units += [] if value_column is None else [cells[value_column]]
             continue
         if any(cells[width:]):
             raise ValueError(f"row {number} has more cells than the header names")
@@ -77,10 +90,10 @@ def read_links(heading: Heading, rows: Cells, request: Request) -> Stored:
 
     names, links = [list(known) for known in codes], np.reshape(coded, (-1, len(roles)))
     respelled = [_in_first_spelling(of_role) for of_role in names]
-    labels, flat = _places(respelled, links)
+    labels, flat = _places(respelled, links, roles)
     warnings = []
     if respelled != names and _listed_twice(flat):  # so the spellings do name different things
-        labels, flat = _places(names, links)
+        labels, flat = _places(names, links, roles)
     elif respelled != names:
         pairs = zip(chain(*names), chain(*respelled), strict=True)
         other, first = next((name, first) for name, first in pairs if name != first)
@@ -99,15 +112,20 @@ def read_links(heading: Heading, rows: Cells, request: Request) -> Stored:
     matrix = np.full([len(of_role) for of_role in labels], request.absent, dtype=float)
     matrix.flat[flat] = values
 
-    ap, user = (heading.row.texts[column] for column in columns[-2:])
+    texts, doubt = heading.row.texts, ""
+    if heading.is_hint:
+        doubt = (
+            f"'{texts[columns[-2]]}' is taken for the AP and '{texts[columns[-1]]}' for the user"
+        )
     return Stored(
         in_memory(matrix),
         labels=dict(enumerate(labels)),
         roles=dict(enumerate(roles)),
-        doubt=f"'{ap}' is taken for the AP and '{user}' for the user" if heading.is_hint else "",
+        doubt=doubt,
+        captions=[] if value_column is None else [texts[value_column], *units],
         notes=[f"a list of {len(flat)} links, {matrix.size - len(flat)} absent and so blocked"],
         warnings=warnings,
-        is_list=True,
+        is_list="ap" in roles,
     )
 
 
@@ -152,12 +170,14 @@ def _plain(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
 
 
-def _places(names: list[list[str]], links: Indices) -> tuple[list[tuple[str, ...]], Indices]:
+def _places(
+    names: list[list[str]], links: Indices, roles: list[str]
+) -> tuple[list[tuple[str, ...]], Indices]:
     """The labels of each axis, and the flat index of each link, given as codes for `names`."""
     # Sorted labels make the result independent of the order of the rows.
     labels = [tuple(sorted(set(of_role), key=natural_order)) for of_role in names]
     shape = tuple(map(len, labels))
-    check_network_size(*shape[-2:])
+    check_network_size(shape[-2] if "ap" in roles else 1, shape[-1])
     if np.prod(shape, dtype=float) > MAX_FILE_VALUES:
         raise ValueError(f"shape {shape} is beyond the limit of {MAX_FILE_VALUES:,} values")
     index = []
@@ -183,10 +203,11 @@ def _value_column(heading: Heading, request: Request) -> int | None:
     }
     if request.variable is not None:
         chosen = [column for column, text in names.items() if text == request.variable]
-    elif not (names or request.holds_gains):
+    elif not (names or request.holds_gains or request.holds_powers):
         return None
     else:
-        chosen = [column for column, text in names.items() if GAIN_NAME.search(text)] or [*names]
+        usual = POWER_NAME if request.holds_powers else GAIN_NAME
+        chosen = [column for column, text in names.items() if usual.search(text)] or [*names]
     if len(chosen) != 1:
         raise ValueError(
             f"this is a list of links; choose the column of its values, among "

@@ -83,6 +83,8 @@ def _as_stored(layout: Layout, extras: Extras, request: Request) -> Stored:
     if header:
         labels[1] = _column_labels(header, values.shape[1])
     stored.roles, stored.doubt = _roles(labels, corner)
+    for row in filter(None, [*layout.titles, header]):
+        stored.captions.append(" ".join(dict.fromkeys(row.texts.values())).strip())
 
     if titles := len(layout.titles):
         stored.notes.append(f"{titles} title {'row' if titles == 1 else 'rows'} skipped")
