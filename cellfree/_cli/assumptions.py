@@ -24,12 +24,15 @@ def assumptions(scenario: Scenario, network: Network, realizations: int) -> dict
     frame = f"{network.pilot_length} of {network.coherence_length} symbols"
     if network.time_share < 1:
         frame += f" ({network.time_share:.3g} of the rest carry this direction's data)"
-    return {
+    words = {
         "direction": network.direction,
         "gains": ", ".join([shape, *scenario.source.notes]),
         "pilots": f"{frame}, {_pilot_origin(scenario)}",
         "radio": ", ".join(_radio(network)),
     }
+    if powers := scenario.solver.powers:
+        words["powers"] = powers.in_words
+    return words
 
 
 def _radio(network: Network) -> list[str]:

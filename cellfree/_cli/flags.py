@@ -21,6 +21,7 @@ GROUPS = {
     Group.SOLVER: ["methods", *names(Group.SOLVER)],
     Group.OPTIONS: names(Group.OPTIONS),
     Group.GOALS: names(Group.GOALS),
+    Group.POWERS: names(Group.POWERS),
     Group.OWN: names(Group.OWN),
 }
 

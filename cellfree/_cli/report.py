@@ -46,6 +46,15 @@ def bound_in_words(values: Mapping[str, Any]) -> dict[str, str]:
     return words
 
 
+def over_cap_in_words(values: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, str]:
+    counts = values["powers_over_cap"]
+    if not counts.any():
+        return {}
+    where = f" in {np.count_nonzero(counts):,} of {len(counts):,} realizations"
+    lowered = "scaled" if settings["over_cap"] == "scale" else "clipped"
+    return {"lowered": f"{counts.sum():,} over their cap{where}, and so {lowered}"}
+
+
 def as_text(solved: Solved) -> str:
     values = solved.variables
     count = len(values["min_se"])

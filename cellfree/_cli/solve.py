@@ -17,12 +17,14 @@ from cellfree._cli.assumptions import assumptions, method_in_words
 from cellfree._cli.flags import given_settings
 from cellfree._control.found import Task
 from cellfree._costs.model import Cost
+from cellfree._costs.sizes import network_bytes
 from cellfree._costs.verdict import check_fits, if_long
 from cellfree._scenario.ignored import Solve, ignored_among, unread_by_all, unread_options
 from cellfree._scenario.own_code import check_options, own_functions
 from cellfree._scenario.records import Record
 from cellfree._scenario.scenario import Scenario
 from cellfree._scenario.solver import Drop, Outcome
+from cellfree._scenario.stored_powers import method_among
 from cellfree._settings.declared import DEFAULT, SETTINGS
 from cellfree._solving import steps
 from cellfree._solving.directions import sinr
@@ -31,6 +33,8 @@ from cellfree._system_model.network import Network
 from cellfree._write.solutions import WRITERS, Solved, ap_table_beside
 
 PLOT_FORMATS = (".pdf", ".png", ".svg")
+# The networks that a batched method gets in one call hold about this much.
+BATCH_BYTES = 2**27
 
 
 def run(arguments: Namespace) -> None:
@@ -57,7 +61,8 @@ def _solve_and_save(arguments: Namespace) -> Solved:
     for flag, suffixes in (("output", WRITERS), ("plot", PLOT_FORMATS), ("map", PLOT_FORMATS)):
         _check_destination(arguments, flag, suffixes)
     given = given_settings(arguments)
-    method, asked = given.pop("methods", DEFAULT["methods"]), given.pop("realizations", None)
+    method = method_among(given, given.pop("methods", None)) or DEFAULT["methods"]
+    asked = given.pop("realizations", None)
     scenario = Scenario(given)
     frame = scenario.source.frame
     count = asked or frame.realizations or 1
@@ -74,6 +79,7 @@ def _solve_and_save(arguments: Namespace) -> Solved:
     network = scenario.solver.network(first)
     variables = _solve_all(scenario, count, method, matrices)
     about = report.bound_in_words(variables) | assumptions(scenario, network, count)
+    about |= report.over_cap_in_words(variables, scenario.settings)
     solved = Solved(
         variables,
         frame.ap_labels,
@@ -116,6 +122,8 @@ def _check(scenario: Scenario, count: int, method: str, matrices: list[str]) -> 
     """Fail before the work, and return the warnings."""
     settings, size = scenario.settings, scenario.size
     scenario.check_realizations(count)
+    powers = scenario.solver.powers
+    of_powers = powers.checked_for(count) if powers else []
     scenario.solver.recipe(method)
     check_options(own_functions(settings, [method]), settings["options"] or ())
     cost = scenario.solver.cost(size, method)
@@ -123,7 +131,7 @@ def _check(scenario: Scenario, count: int, method: str, matrices: list[str]) -> 
     if scenario.has_link_powers:
         kept += 32 * count * size.aps
     check_fits(cost.then(Cost(0, kept, f"holding the results of {count:,} realizations")))
-    return [*scenario.warnings, *if_long(cost, count)]
+    return [*scenario.warnings, *of_powers, *if_long(cost, count)]
 
 
 def _solve_all(
@@ -132,7 +140,9 @@ def _solve_all(
     records, has_several = [], scenario.source.frame.has_realizations or count > 1
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        for drop in with_progress(_drops(scenario, count), count, _tell):
+        per_call = max(1, BATCH_BYTES // network_bytes(scenario.size))
+        drops = scenario.solver.prepared(_drops(scenario, count), method, per_call)
+        for drop in with_progress(drops, count, _tell):
             with blaming(f"realization {drop.realization}") if has_several else nullcontext():
                 outcome = scenario.solver.solve(drop, method)
             if count == 1 and (factor := outcome.record["target_factor"]) != 1:

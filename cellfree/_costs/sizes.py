@@ -27,6 +27,12 @@ def size_of(network: Network) -> Size:
     )
 
 
+def network_bytes(size: Size) -> int:
+    """About what a network holds while it waits in a batch."""
+    matrices = 0 if size.has_simple_fading else 2 * size.antennas**2
+    return 8 * size.aps * size.users * (4 + matrices) + 4000
+
+
 def expected_size(
     settings: Settings, group: int | None, active_aps: float, is_orthogonal: bool
 ) -> Size:

@@ -42,6 +42,8 @@ def source_recipe(settings: Settings) -> dict[str, Any]:
     recipe["skip_variables"] = [
         settings[name] for name in names(Group.COMPANIONS, Group.POSITIONS) if "variable" in name
     ]
+    if settings.get("powers_variable") and not settings.get("powers_file"):
+        recipe["skip_variables"].append(settings["powers_variable"])
     if settings["pick_users"]:
         recipe["seed"] = settings["seed"]
     if settings["unit"] and UNITS[settings["unit"]].is_over_noise:

@@ -5,10 +5,11 @@ from typing import Any
 
 from cellfree._base.checks import suggestion
 from cellfree._own.reference import Reference
-from cellfree._own.sources import option_names
-from cellfree._settings.declared import SETTINGS
+from cellfree._own.sources import asked_for, option_names
+from cellfree._settings.declared import SETTINGS, ignored_by, pick
 from cellfree._settings.setting import Settings
 from cellfree._settings.values import OneOf
+from cellfree._system_model.propagation import PARAMETER_OF, Radio
 
 RULES = [name for name, s in SETTINGS.items() if isinstance(s.kind, OneOf) and s.kind.takes_own]
 
@@ -31,6 +32,16 @@ def check_options(functions: Iterable[str], options: Iterable[str]) -> None:
             raise ValueError(
                 f"no function of yours takes the option '{name}'{suggestion(name, taken)}"
             )
+
+
+def ignored_by_own_propagation(settings: Settings) -> list[str]:
+    reference = Reference.of(settings["propagation"])
+    if not reference or (parameters := asked_for(reference)) is None:
+        return []
+    unread = [name for name, parameter in PARAMETER_OF.items() if parameter not in parameters]
+    if settings["angular_spread_deg"] is not None:  # the angles depend on the heights
+        unread = [name for name in unread if name in Radio._fields]
+    return ignored_by(f"propagation {settings['propagation']}", pick(settings, *unread))
 
 
 def _taken(functions: Iterable[str]) -> set[str] | None:

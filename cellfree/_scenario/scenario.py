@@ -11,6 +11,7 @@ from cellfree._read.one_each import one_each
 from cellfree._scenario.companions import survey_companions
 from cellfree._scenario.memo import Memo
 from cellfree._scenario.open_gains import Sources, source_recipe
+from cellfree._scenario.own_code import ignored_by_own_propagation
 from cellfree._scenario.positions import SIDES, position_files
 from cellfree._scenario.solver import Solver
 from cellfree._schemes.table import check_settings
@@ -61,7 +62,7 @@ class Scenario:
         settings |= {name: self._one_each(name, settings[name]) for name in ROLE_OF}
         settings |= watts_of(pick(settings, *given), ROLE_OF)
 
-        self.solver = Solver(settings, source)
+        self.solver = Solver(settings, source, sources.memo)
         self.settings = self.solver.settings
         self.files = companion_files(settings)
         check_rules(settings, list(self.files), source.has_sites)
@@ -139,6 +140,7 @@ class Scenario:
             *self._companions["warnings"],
             *ignored_by_noise(settings),
             *ignored_by_rules(settings),
+            *ignored_by_own_propagation(settings),
             *source.doubts(budget_of_settings(settings, noise_of(settings))),
             *self._swap_hint(),
         ]

@@ -5,6 +5,7 @@ from cellfree._settings.of_networks import DBM_RANGE, POWER_RANGE, SCHEME_PHRASE
 from cellfree._settings.setting import Group, NotGiven, Setting
 from cellfree._settings.values import (
     Anything,
+    File,
     Number,
     OneOf,
     PerAp,
@@ -66,5 +67,16 @@ DECLARED = (
             "arguments of your own functions, by name; in a scenario, a list makes a grid"),
     Setting("simulated_blocks", Group.SOLVER, Whole(MIN_BLOCKS, 10**9), None,
             "check each solution by link-level simulation over this many blocks", flag="simulate"),
+
+    Setting("powers_file", Group.POWERS, File(), None,
+            "powers to score: one per user, or for local precoders one per link", flag="powers"),
+    Setting("powers_variable", Group.POWERS, Text(), None,
+            "their variable or column, in that file or the gains'"),
+    Setting("powers_axes", Group.POWERS, Text(), None,
+            "their axes, such as realization,user, if they fit the gains in several ways"),
+    Setting("powers_unit", Group.POWERS, OneOf("_solving.given_powers:POWER_UNITS"), None,
+            "their unit, if the file does not tell; a share is of the user's or the AP's cap"),
+    Setting("over_cap", Group.POWERS, OneOf("_solving.given_powers:OVER_CAP"), "refuse",
+            "for powers over a cap: scale lowers all of that network, and clip only those"),
 )
 # fmt: on

@@ -31,6 +31,7 @@ class Group(Enum):
     SOLVER = ("solver", "optimize", "the solver")
     OPTIONS = ("solver", "optimize", "options of some methods")
     GOALS = ("solver", "optimize", "other objectives")
+    POWERS = ("method", "optimize", "stored powers, in place of a method")
     OWN = ("solver", "channels", "your own functions")
     SCENARIO = ("scenario", "aggregate", "a scenario")
     EXPERIMENT = ("experiment", "aggregate", "an experiment")

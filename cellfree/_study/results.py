@@ -41,6 +41,7 @@ VARIABLES = {
     "min_se_error": Variable((), SE_UNIT, "standard error of the min SE from that sampling"),
     "feasible": Variable((), "1", "whether every target SE is met"),
     "target_factor": Variable((), "1", "factor on the target SINRs that made them feasible"),
+    "powers_over_cap": Variable((), "1", "caps that stored powers exceeded before being lowered"),
     "converged": Variable((), "1", "whether the method met its stopping rule"),
     "rounds": Variable((), "1", "rounds of a power step and a receiver step"),
     "seconds": Variable((), "s", "time from the gain matrix to the solution"),
@@ -123,10 +124,14 @@ def _check_version(path: PathLike, version: int | None) -> None:
 
 
 def _migrated(dataset: "xr.Dataset") -> "xr.Dataset":
+    import xarray as xr
+
     if dataset.attrs["format_version"] == 1:
         _add_what_format_1_implied(dataset)
     if dataset.attrs["format_version"] <= 2:
         _mark_as_uplink(dataset)
+        if "min_se" in dataset:  # those formats scored no stored powers
+            _add(dataset, "powers_over_cap", xr.zeros_like(dataset.min_se, dtype=int))
     if dataset.attrs["format_version"] == 2 and "sinr_upper_bound" in dataset:
         # That format had priorities, but its description of the bound overlooked them.
         dataset["sinr_upper_bound"].attrs["long_name"] = VARIABLES["sinr_upper_bound"].long_name
@@ -147,10 +152,12 @@ def _add_what_format_1_implied(dataset: "xr.Dataset") -> None:
         "target_factor": zero + 1,
     }
     for name in [name for name in implied if name not in dataset]:
-        _, units, long_name, _ = VARIABLES[name]
-        dataset[name] = (
-            implied[name].drop_attrs(deep=False).assign_attrs(units=units, long_name=long_name)
-        )
+        _add(dataset, name, implied[name])
+
+
+def _add(dataset: "xr.Dataset", name: str, values: "xr.DataArray") -> None:
+    _, units, long_name, _ = VARIABLES[name]
+    dataset[name] = values.drop_attrs(deep=False).assign_attrs(units=units, long_name=long_name)
 
 
 def _mark_as_uplink(dataset: "xr.Dataset") -> None:

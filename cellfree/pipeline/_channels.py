@@ -17,7 +17,11 @@ def run(task: Task, outputs: tuple[str, ...]) -> None:
 
 
 def source_of(task: Task) -> Source:
-    return Sources(Memo(task["cache"] / "files", task["code"]["channels"])).open(task["source"])
+    return Sources(memo_of(task)).open(task["source"])
+
+
+def memo_of(task: Task) -> Memo:
+    return Memo(task["cache"] / "files", task["code"]["channels"])
 
 
 def _gains(task: Task, source: Source, batch: range) -> Iterator[Floats]:

@@ -8,20 +8,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from cellfree._own.reference import Reference
-from cellfree._own.sources import asked_for
 from cellfree._plots.kinds import KINDS, choose_metric, choose_x
 from cellfree._scenario.ignored import Solve, ignored_among, unread_by_all, unread_options
 from cellfree._scenario.open_gains import Sources, overridden
 from cellfree._scenario.own_code import check_options, own_functions
 from cellfree._scenario.positions import position_files
 from cellfree._scenario.scenario import SCENARIO_SETTINGS, Scenario
-from cellfree._settings.declared import SETTINGS, ignored_by, pick
+from cellfree._settings.declared import SETTINGS, pick
 from cellfree._settings.setting import Settings
 from cellfree._study import grid
 from cellfree._study.config import Config, ConfigError
 from cellfree._study.naming import varied
-from cellfree._system_model.propagation import PARAMETER_OF, Radio
 from cellfree.pipeline._recipes import Recipe, Recipes
 from cellfree.pipeline._resources import fitting_batch
 
@@ -90,6 +87,9 @@ class PlannedExperiment:
             for _, method, own in variants:
                 check_options(own_functions({}, [method]), own.get("options") or ())
                 solved = Scenario(overridden(point.given, own), self._sources) if own else scenario
+                if powers := solved.solver.powers:
+                    lines = powers.checked_for(self.realizations)
+                    self.warnings += [f"{point.path}: {line}" for line in lines]
                 recipe = self._recipes.solutions(
                     solved, channels, method, store, self.kind.is_timed
                 )
@@ -113,7 +113,6 @@ class PlannedExperiment:
         unread = {path: unread_options(each) | unread_by_all(each) for path, each in solves.items()}
         for path, own, given, scenario in points:
             lines = [*scenario.warnings, *ignored_among(own, unread[path])]
-            lines += _ignored_by_own_propagation(scenario.settings)
             if self.entry["throughput"]:  # that reads the bandwidth, even if the noise does not
                 lines = [line for line in lines if not line.startswith("bandwidth")]
             inherits_wrap = given.get("wrap_around") and "wrap_around" not in own
@@ -150,16 +149,6 @@ def study_warnings(config: Config, experiments: Iterable[PlannedExperiment]) -> 
     except ValueError as error:
         lines.append(f"solver.options: {error}")
     return list(dict.fromkeys(lines))
-
-
-def _ignored_by_own_propagation(settings: Settings) -> list[str]:
-    reference = Reference.of(settings["propagation"])
-    if not reference or (parameters := asked_for(reference)) is None:
-        return []
-    unread = [name for name, parameter in PARAMETER_OF.items() if parameter not in parameters]
-    if settings["angular_spread_deg"] is not None:  # the angles depend on the heights
-        unread = [name for name in unread if name in Radio._fields]
-    return ignored_by(f"propagation {settings['propagation']}", pick(settings, *unread))
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Stage 2: solve each realization of a batch with one method."""
 
+import itertools
 import logging
 import warnings
 from collections.abc import Iterator
@@ -8,7 +9,7 @@ from cellfree._native.choice import backend_in_words
 from cellfree._scenario.records import Record, stored_record
 from cellfree._scenario.solver import Solver
 from cellfree._study.batches import read_gains, write_solutions
-from cellfree.pipeline._channels import source_of
+from cellfree.pipeline._channels import memo_of, source_of
 from cellfree.pipeline._task import Task, place_of, progressing, result_path, working_on
 
 log = logging.getLogger(__name__)
@@ -21,13 +22,16 @@ def run(task: Task, outputs: tuple[str, ...]) -> None:
 
 
 def _records(task: Task) -> Iterator[Record]:
-    solver, method = Solver(task["settings"], source_of(task)), task["method"]
+    solver, method = Solver(task["settings"], source_of(task), memo_of(task)), task["method"]
     batch = range(task["start"], task["stop"])
     gains = read_gains(result_path(task, f"{task['channels']}/{batch.start}-{batch.stop}.npy"))
-    for drop in solver.drops(batch, gains):
+    drops = solver.drops(batch, gains)
+    first = next(drops)
+    with working_on(task, first.realization), warnings.catch_warnings(action="ignore"):
+        solver.warm_up(first, method)
+    drops = itertools.chain([first], drops)
+    for drop in solver.prepared(drops, method, len(batch), f"{task['description']}, "):
         with working_on(task, drop.realization), warnings.catch_warnings(record=True) as caught:
-            if drop.realization == batch.start:
-                solver.warm_up(drop, method)
             network, solution, seconds, record = solver.solve(drop, method)
         for warning in caught:
             log.warning("%s: %s", place_of(task, drop.realization), warning.message)

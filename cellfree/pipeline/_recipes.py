@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cellfree._costs.model import Cost, of_draw
+from cellfree._costs.sizes import network_bytes
+from cellfree._own.function import is_own
 from cellfree._own.reference import Reference
 from cellfree._scenario.memo import Memo
 from cellfree._scenario.own_code import own_functions
@@ -28,6 +30,8 @@ class Recipe(NamedTuple):
     cost: Cost
     """Of one realization."""
     users: int
+    held_bytes: int = 0
+    """For each realization, if all networks of a batch may be held at once."""
 
 
 class Recipes:
@@ -55,11 +59,15 @@ class Recipes:
         task["own_code"] = channels.task["own_code"] | self._own_code(settings, method)
         if files or scenario.source.has_sites:  # these must fit the gains' labels and layout
             files += channels.files
+        if powers := scenario.solver.powers:
+            files += [file for file in (powers.path, *channels.files) if file not in files]
         plain_name = re.sub(r"[^A-Za-z0-9-]+", "_", method.rpartition(":")[2])[:40]
         prefix = f"{'timed' if is_timed else 'solutions'}/{plain_name}-"
         words = f"{_words(scenario.source_recipe | settings)}, method {method}"
         cost = scenario.solver.cost(scenario.size, method)
-        return self._recipe(prefix, scenario, task, files, cost, words)
+        recipe = self._recipe(prefix, scenario, task, files, cost, words)
+        # Only running the user's file would tell whether its function takes whole batches.
+        return recipe._replace(held_bytes=network_bytes(scenario.size) if is_own(method) else 0)
 
     def _recipe(
         self,

@@ -11,7 +11,7 @@ BASE_MINUTES = 5
 # The estimates are for a recent core; a cluster's may be older, and a network harder.
 TIME_MARGIN, MEMORY_MARGIN = 5, 1.3
 # A job takes up to a second to start, so it should work for far longer.
-BATCH_SECONDS, BATCH_GAIN_BYTES, MOST_PER_BATCH = 30, 2.5e8, 20_000
+BATCH_SECONDS, BATCH_BYTES, MOST_PER_BATCH = 30, 2.5e8, 20_000
 RECORD_BYTES = 2000
 
 
@@ -25,7 +25,7 @@ def needs(array_bytes: float = 0, seconds: float = 0) -> Needs:
 
 
 def of_batch(recipe: Recipe, count: int) -> Needs:
-    records = count * (RECORD_BYTES + 50 * recipe.users)
+    records = count * (RECORD_BYTES + 50 * recipe.users + recipe.held_bytes)
     return needs(
         MEMORY_MARGIN * recipe.cost.bytes + records, TIME_MARGIN * count * recipe.cost.seconds
     )
@@ -34,6 +34,7 @@ def of_batch(recipe: Recipe, count: int) -> Needs:
 def fitting_batch(channels: Recipe, solutions: Recipe, links: int) -> int:
     """One of 1, 2, 5, 10, 20..., so that similar methods share their batches of channels."""
     slowest_s = max(channels.cost.seconds, solutions.cost.seconds)
-    most = max(1, min(BATCH_SECONDS / slowest_s, BATCH_GAIN_BYTES / (8 * links), MOST_PER_BATCH))
+    each_bytes = max(8 * links, solutions.held_bytes)
+    most = max(1, min(BATCH_SECONDS / slowest_s, BATCH_BYTES / each_bytes, MOST_PER_BATCH))
     decade = 10 ** math.floor(math.log10(most))
     return int(max(size for size in (decade, 2 * decade, 5 * decade) if size <= most))
