@@ -39,8 +39,8 @@ def add_legend(
         legend = _legend_in(figure, entries, loc="outside right center", frameon=False)
         for text in legend.get_texts():
             rewrap(figure, text, WIDEST_BESIDE * room_in)
-        height_in = legend.get_window_extent().height / figure.dpi + 2 * em_in
-        grow(figure, height_in - figure.get_figheight())
+        tall_in = legend.get_window_extent().height / figure.dpi + 2 * em_in
+        grow(figure, tall_in - figure.get_figheight())
         return
     columns = max(1, min(4, len(entries), int(room_in / (widest_in + ENTRY_PADDING * em_in))))
     legend = _legend_in(figure, entries, loc="outside lower center", ncols=columns, frameon=False)
