@@ -172,5 +172,5 @@ def rewrap(figure: Figure, text: Text, room_in: float) -> float:
     return size_in(figure, text)[1] - before_in
 
 
-def grow(figure: Figure, height_in: float) -> None:
-    figure.set_figheight(figure.get_figheight() + max(height_in, 0))
+def grow(figure: Figure, extra_in: float) -> None:
+    figure.set_figheight(figure.get_figheight() + max(extra_in, 0))
