@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 from cellfree._own.reference import Reference
 from cellfree._own.sources import asked_for
+from cellfree._scenario.stored_powers import method_among
 from cellfree._settings.declared import DEFAULT, SETTINGS, pick, section
 from cellfree._settings.of_experiments import FORMATS
-from cellfree._settings.values import PerUser
+from cellfree._settings.values import OneEach
 
 # Every experiment is a target, so none may take the name of a rule.
 RULES = (
@@ -36,10 +37,11 @@ SECTIONS = {
     "style": [*section("style"), *SHARED_LOOKS],
 }
 _SWEEPABLE = {*section("system", "solver")} - {"options"}
-METHOD_KEYS = ["method", "name", *section("solver")]
+METHOD_KEYS = ["method", "name", *section("solver", "method")]
 HOMES = {
     "the top level": TOP_KEYS,
     "an experiment": EXPERIMENT_KEYS,
+    "an entry of an experiment's methods": section("method"),
     **{f"'{name}'": keys for name, keys in SECTIONS.items()},
 }
 
@@ -164,16 +166,23 @@ def _variant(typed: Any, path: str) -> Variant:
                 f"them in a scenario, as {key}: [{typed[key]}, ...]",
             )
     _check_keys(typed, METHOD_KEYS, path)
-    method = _parsed("methods", _required(typed, "method", path), f"{path}.method")
     rest = {key: value for key, value in typed.items() if key not in ("method", "name")}
-    own = parsed_section(rest, section("solver"), path)
-    shown = {key: value for key, value in rest.items() if key != "options"}
+    own = parsed_section(rest, section("solver", "method"), path)
+    named = _parsed("methods", typed["method"], f"{path}.method") if "method" in typed else None
+    try:
+        method = method_among(own, named)
+    except ValueError as error:
+        raise ConfigError(f"{path}: {error}") from None
+    if method is None:
+        raise ConfigError(f"{path}.method is missing")
+    shown = {key: value for key, value in rest.items() if key not in ("options", "powers_file")}
     shown |= rest.get("options") or {}
     words = ", ".join(
         key if isinstance(v, list | Mapping) else f"{key} {v}" for key, v in shown.items()
     )
     name = _parsed("label", typed.get("name"), f"{path}.name")
-    return Variant(name or (f"{method} ({words})" if words else method), method, own)
+    subject = own.get("powers_file") or method
+    return Variant(name or (f"{subject} ({words})" if words else subject), method, own)
 
 
 def _parsed(name: str, typed: Any, path: str) -> Any:
@@ -181,7 +190,7 @@ def _parsed(name: str, typed: Any, path: str) -> Any:
         value = SETTINGS[name].parse(typed)
     except ValueError as error:
         wanted = str(error)
-        takes_list = isinstance(SETTINGS[name].kind, PerUser)
+        takes_list = isinstance(SETTINGS[name].kind, OneEach)
         is_shared = path.startswith(("system.", "solver.")) or ".methods[" in path
         if isinstance(typed, list) and is_shared and not takes_list and name in _SWEEPABLE:
             wanted = "takes one value here; a list makes a grid only in an entry of 'scenarios'"

@@ -27,7 +27,7 @@ def _records(task: Task) -> Iterator[Record]:
     gains = read_gains(result_path(task, f"{task['channels']}/{batch.start}-{batch.stop}.npy"))
     drops = solver.drops(batch, gains)
     first = next(drops)
-    with working_on(task, first.realization), warnings.catch_warnings(action="ignore"):
+    with working_on(task, first.realization):
         solver.warm_up(first, method)
     drops = itertools.chain([first], drops)
     for drop in solver.prepared(drops, method, len(batch), f"{task['description']}, "):

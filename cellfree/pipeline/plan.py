@@ -268,7 +268,12 @@ class Study:
         planned = self._experiments[experiment]
         users = max(scenario["users"] for scenario in planned.scenarios)
         solves = len(planned.scenarios) * len(planned.entry["methods"]) * planned.realizations
-        return int(8 * solves * (3 * users + 10))
+        # The APs' loads are kept for each solve, and their caps once for all methods.
+        of_aps = 0.0
+        if any(scenario["direction"] == "downlink" for scenario in planned.scenarios):
+            aps = max(scenario["aps"] for scenario in planned.scenarios)
+            of_aps = aps * (1 + 1 / len(planned.entry["methods"]))
+        return int(8 * solves * (3 * users + of_aps + 11))
 
 
 def load_study(
