@@ -1,4 +1,4 @@
-seed: 3  # train.py uses 1 and 2, so the model has seen none of these networks
+seed: 3  # train.py trains on 1 and scores on 2, so the model has seen none of these networks
 experiments:
   learning:
     figure: paired
@@ -9,3 +9,8 @@ experiments:
     realizations: 500
     scenarios:
       - {aps: 30, users: 8, pilot_length: 4, options: {trained: model.pt}}
+  from-file:
+    methods: [{name: learned, powers_file: powers.npy, powers_unit: w}]
+    realizations: 500
+    scenarios:
+      - {aps: 30, users: 8, pilot_length: 4}

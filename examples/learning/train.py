@@ -10,7 +10,7 @@ from cellfree.differentiable import smooth_min, spectral_efficiency
 APS, USERS, CAP_W = 30, 8, 0.2
 SETTINGS = {"pilot_length": 4, "max_power_w": CAP_W}
 STEPS, BATCH = 1500, 32
-TRAINING_SEED, VALIDATION_SEED = 1, 2  # config.yaml has a third
+TRAINING_SEED, VALIDATION_SEED, STUDY_SEED = 1, 2, 3  # the last is that of config.yaml
 
 
 def draw(count, seed):
@@ -61,3 +61,5 @@ if __name__ == "__main__":
     model = train(*draw(8000, TRAINING_SEED))
     torch.save(model.state_dict(), "model.pt")
     report(model, *draw(1000, VALIDATION_SEED))
+    # A study can also take a model's powers from a file, and then needs no PyTorch.
+    np.save("powers.npy", model(*draw(500, STUDY_SEED), CAP_W).detach().numpy())

@@ -27,6 +27,8 @@ def test_the_model_trains_and_beats_the_fractional_rule_on_new_networks(here):
     )
     print(f"In the study the model has {learned / optimum:.1%} of the optimum.")
     assert fractional + 0.1 * optimum < learned < optimum
+    from_file = cellfree.open_results("results/from-file.nc").min_se.mean().item()
+    assert from_file == pytest.approx(learned, rel=1e-5)
     assert (here / "figures" / "learning.pdf").exists()
 
 
