@@ -23,11 +23,7 @@ class Answer:
     """Unchecked: the powers, or powers and weights."""
 
     def __call__(self, network: object) -> Any:
-        return self.value
-
-    @property
-    def __name__(self) -> str:
-        return self.name
+        return self.value  # so that it counts as a function of the user's
 
 
 class Task(NamedTuple):

@@ -108,12 +108,21 @@ class SampledCentral(Sampled):
 
     def moments(self, power_w: Floats, noise: Floats | None = None) -> CentralMoments:
         """Of the combiners for these powers, and for this noise at each AP in place of 1."""
-        whitened = self.whitened(power_w, noise)
-        sums = CentralSums(self.sample, whitened)
+        whitened, blocks = self.whitened(power_w, noise), self.sample.blocks
+        own, own_parts = Spread(), Parts(blocks, len(power_w))
+        squares, outer = np.zeros(1), np.zeros(1)
         for draws in self.sample.draws():
             combiners, gains = self.combined(whitened.estimates(draws), power_w)
-            sums.add(gains, whitened.outer_sums(combiners))
-        return sums.moments()
+            own.add(own_gains := gains.diagonal(axis1=1, axis2=2))
+            own_parts.add(own_gains.real)
+            squares = squares + _sum_of_squares(gains)
+            outer = outer + whitened.outer_sums(combiners)
+
+        interference, covariances = squares / blocks, whitened.unwhitened(outer / blocks)
+        np.fill_diagonal(interference, own.variance)
+        interference += trace_products(covariances, self.sample.error)
+        norms = np.linalg.trace(covariances).real
+        return CentralMoments(own.mean.real, interference.clip(min=0), norms, own_parts.means)
 
     def ergodic_moments(self, power_w: Floats) -> ErgodicMoments:
         whitened, users, blocks = self.whitened(power_w), len(power_w), self.sample.blocks
@@ -143,31 +152,6 @@ class SampledCentral(Sampled):
         """The combiners, and as (block, k, i) their gains h^_i^H v_k."""
         combiners = self.combiners(estimates, power_w)
         return combiners, gains_of(side_by_side(combiners), side_by_side(estimates))
-
-
-class CentralSums:
-    """What a pass adds up for the moments of centralized combiners."""
-
-    def __init__(self, sample: Sample, whitened: Whitened) -> None:
-        self._sample, self._whitened = sample, whitened
-        self._own, self._own_parts = Spread(), Parts(sample.blocks, sample.network.users)
-        self._squares, self._outer = np.zeros(1), np.zeros(1)
-
-    def add(self, gains: Complexes, outer_sums: Floats) -> None:
-        own_gains = gains.diagonal(axis1=1, axis2=2)
-        self._own.add(own_gains)
-        self._own_parts.add(own_gains.real)
-        self._squares = self._squares + _sum_of_squares(gains)
-        self._outer = self._outer + outer_sums
-
-    def moments(self) -> CentralMoments:
-        own, blocks = self._own, self._sample.blocks
-        interference = self._squares / blocks
-        np.fill_diagonal(interference, own.variance)
-        covariances = self._whitened.unwhitened(self._outer / blocks)
-        interference += trace_products(covariances, self._sample.error)
-        norms = np.linalg.trace(covariances).real
-        return CentralMoments(own.mean.real, interference.clip(min=0), norms, self._own_parts.means)
 
 
 class Spread:

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
+from cellfree._schemes.centralized_mmse import CentralizedMmse
 from cellfree._schemes.local_mmse import local_mmse
 from cellfree._schemes.local_partial_mmse import LocalPartialMmse
 from cellfree._schemes.local_zf import local_zf
 from cellfree._schemes.maximum_ratio import maximum_ratio
 from cellfree._schemes.moments import LocalCombiner
-from cellfree._schemes.parallel_mmse import centralized_mmse
 from cellfree._schemes.partial_mmse import PartialMmse
 from cellfree._schemes.partial_rzf import PartialRzf
 from cellfree._schemes.sampled import SampledCentral
@@ -40,7 +40,7 @@ SCHEMES = {
     ),
     "local-mmse": Scheme(local_mmse, samples="unless the fading is simple"),
     "centralized-mmse": Scheme(
-        centralized_mmse, has_weights=False, samples="always", has_joint_bound=True
+        CentralizedMmse, has_weights=False, samples="always", has_joint_bound=True
     ),
     "local-zf": Scheme(
         local_zf,

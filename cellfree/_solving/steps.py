@@ -8,7 +8,7 @@ import numpy as np
 
 from cellfree._base.checks import one_per_user
 from cellfree._control.found import Answer, Found, Task
-from cellfree._own.function import OwnFunction, is_own
+from cellfree._own.function import Own, OwnFunction, is_own
 from cellfree._settings.declared import DEFAULT, pick
 from cellfree._solving import core
 from cellfree._solving.directions import DIRECTIONS
@@ -63,7 +63,7 @@ def present(network: Network, task: Task, found: Found) -> Solution:
         sinr_upper_bound=float(found.bound),
         converged=bool(found.converged),
         history=network.spectral_efficiency(found.min_sinr_history),
-        method=OwnFunction(task.method).name if is_own(task.method) else str(task.method),
+        method=_name_of(task.method),
         bound_kind=found.bound_kind,
         min_se_error=found.min_se_error(),
         feasible=found.feasible,
@@ -84,6 +84,12 @@ def warn_if_unconverged(found: Found, solution: Solution) -> None:
             f"{solution.method} did not converge: {found.failure}. Its best point has {quality}."
         )
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
+
+
+def _name_of(method: Own) -> str:
+    if isinstance(method, Answer):
+        return method.name
+    return method.strip() if isinstance(method, str) else OwnFunction(method).name
 
 
 def _max_min_task(task: Task) -> Task:

@@ -8,13 +8,11 @@ from numpy.typing import ArrayLike
 
 from cellfree._base.arrays import Floats
 from cellfree._base.checks import one_per_user
-from cellfree._control.found import Found, Task
+from cellfree._control.found import Answer, Found, Task
 from cellfree._control.objectives import MaxMin
 from cellfree._control.sampling_error import min_se_error
-from cellfree._own.function import OwnFunction
 from cellfree._settings.declared import DEFAULT
 from cellfree._system_model.network import Network
-from cellfree._system_model.streams import Purpose, stream
 from cellfree._uplink.alternate import Track, alternate
 from cellfree._uplink.methods import control_for
 from cellfree._uplink.methods.exact import Exact
@@ -82,15 +80,13 @@ def sinr(network: Network, power_w: ArrayLike, weights: ArrayLike | None) -> Flo
 
 
 def _control(network: Network, task: Task) -> PowerControl:
-    method, settings, realization = task
+    method, settings, _ = task
     kind = control_for(method, settings)
-    if kind is not OwnMethod:
+    if not isinstance(method, Answer):
         return kind(network, kind.checked_options(settings))
-    function = OwnFunction(method, settings["options"])
-    rng = stream(Purpose.METHOD, settings["seed"], realization, network.gain.shape)
-    own = OwnMethod(network, function, rng)
+    own = OwnMethod(network, method)
     if own.weights is not None and settings["weights"] == "equal":
-        raise ValueError(f"{function.name} returns weights, so they cannot be equal")
+        raise ValueError(f"{method.name} returns weights, so they cannot be equal")
     return own
 
 

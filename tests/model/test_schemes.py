@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
-from cellfree._schemes import centralized_mmse, parallel_mmse, passes, sample
+from cellfree._schemes import passes, sample
 from cellfree._schemes.local_zf import SampledLocalZf
 from cellfree._schemes.table import SCHEMES, check_settings
 from cellfree._settings.declared import DEFAULT
@@ -199,34 +199,6 @@ def test_the_sampling_error_is_the_scatter_over_seeds(settings):
     solutions = [cellfree.solve(replace(network, fading_seed=seed)) for seed in range(24)]
     ratio = np.mean([s.min_se_error for s in solutions]) / np.std([s.min_se for s in solutions])
     assert 0.65 < ratio < 1.55
-
-
-@pytest.mark.parametrize("spread", [None, 15])
-@pytest.mark.parametrize("power_w", [1e-3, 1e4, np.arange(29) % 3 * 1e-3])
-@pytest.mark.parametrize("serving", [{}, {"serving_rule": "dcc"}])
-def test_the_shortcuts_of_centralized_mmse_change_nothing(spread, power_w, serving, monkeypatch):
-    sizes = {"antennas": 4, "pilot_length": 10, "area_side_m": 400, "fading_blocks": 4}
-    network = cellfree.random_network(
-        30, 29, combining="centralized-mmse", angular_spread_deg=spread, **sizes, **serving
-    )
-    power_w = power_w * np.ones(29)
-    quick = make_receiver(network, None)
-    sinr = quick.adapt(power_w)
-    monkeypatch.setattr(centralized_mmse, "LEAST_USERS_TO_SHARE", np.inf)
-    monkeypatch.setattr(centralized_mmse, "MODERATE_SNR", 1)
-    plain = make_receiver(network, None)
-    assert_allclose(sinr, plain.adapt(power_w), rtol=1e-9)
-    assert_allclose(quick.coupling().interference, plain.coupling().interference, rtol=1e-4)
-
-
-def test_the_shortcut_for_parallel_estimates_leaves_the_downlink_as_it_is(monkeypatch):
-    sizes = {"antennas": 2, "pilot_length": 8, "area_side_m": 2000, "fading_blocks": 4}
-    network = cellfree.random_network(20, 25, combining="centralized-mmse", **sizes, **DOWN)
-    quick = cellfree.solve(network)
-    monkeypatch.setattr(parallel_mmse, "LEAST_USERS", np.inf)
-    plain = cellfree.solve(network)
-    assert not np.array_equal(quick.link_power_w, plain.link_power_w)
-    assert_allclose(quick.link_power_w, plain.link_power_w, rtol=1e-8)
 
 
 @pytest.mark.parametrize("budget", [0, sample.MOST_KEPT_BYTES])

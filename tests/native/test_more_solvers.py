@@ -1,4 +1,4 @@
-"""The core's downlink, targets and sum SE against their references."""
+"""The core's downlink, targets, sum SE and centralized MMSE against their references."""
 
 import dataclasses
 
@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
 from cellfree._solving import core
+from cellfree._uplink.receivers.choice import make_receiver
 from support.backends import instruction_sets, using
 from support.networks import awkward_for_mmse, reference
 
@@ -107,3 +108,24 @@ def test_a_stack_has_the_bits_of_a_loop(instructions, arguments):
             assert_array_equal(many.power_w[at], one.power_w)
             assert_array_equal(many.weights[at], one.weights)
             assert many.gap[at] == one.gap
+
+
+@pytest.mark.parametrize("power_w", [1e-9, 1e-3, 0.3, 1e4, np.arange(13) % 3 * 1e-3])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"antennas": 4},
+        {"antennas": 5, "serving_rule": "dcc", "angular_spread_deg": 15},
+        {"antennas": 1, "serving_aps": 2, "se_bound": "ergodic"},
+    ],
+)
+def test_centralized_mmse(instructions, power_w, settings):
+    sizes = {"pilot_length": 5, "area_side_m": 200, "fading_blocks": 11}
+    network = cellfree.random_network(10, 13, combining="centralized-mmse", **sizes, **settings)
+    found = []
+    for backend in (instructions, "numpy"):
+        with using(backend):
+            receiver = make_receiver(network, None)
+            found.append((receiver.adapt(power_w * np.ones(13)), *receiver.coupling()))
+    for native, plain, tolerance in zip(*found, (1e-9, 1e-6, 1e-6), strict=True):
+        assert_allclose(native, plain, rtol=tolerance)

@@ -104,7 +104,11 @@ class Downlink : public Found {
         iterate.merit = iterate.merit_unit = 0;
         for (Index user = 0; user < users; ++user) {
             power[user] *= scale;
-            add_multiple(iterate.load.begin(), power[user], dual.squares[user], network_.aps);
+            const double* u = dual.weights[user];
+            double* load = iterate.load.begin();
+            const double of_user = power[user];
+            for (Index ap = 0, aps = network_.aps; ap < aps; ++ap)
+                load[ap] += of_user * u[ap] * u[ap];
             iterate.merit_unit += power[user] * disturbance_[user];
             iterate.merit -= power[user] * disturbance_[user] * std::log(dual.best_sinr[user]);
         }
@@ -126,7 +130,7 @@ class Downlink : public Found {
     }
 
     [[nodiscard]] double watts_of(Index place) const {
-        return dot(at_.dual.squares[place], ap_cap_w_, network_.aps);
+        return weighted_squares(at_.dual.weights[place], ap_cap_w_, network_.aps);
     }
 
     void finish() {

@@ -6,13 +6,27 @@
 
 namespace cellfree {
 
+// to = one x other, entry by entry, over whole vectors.
+inline void multiply(double* to, const double* one, const double* other, Index count) {
+    for (Index at = 0; at < count; at += lanes) store(to + at, load(one + at) * load(other + at));
+}
+
+inline double weighted_squares(const double* values, const double* weights, Index count) {
+    Doubles sums{};
+    Index at = 0;
+    for (; at + lanes <= count; at += lanes)
+        sums += load(values + at) * load(values + at) * load(weights + at);
+    double sum = sum_of(sums);
+    for (; at < count; ++at) sum += values[at] * values[at] * weights[at];
+    return sum;
+}
+
 struct DualPoint {
     Values price;
     Values inverse_d;  // (ap,)
     Values q;
     Matrix mix;      // (user, member of its group), with 1 in its own place
     Matrix weights;  // (user, ap)
-    Matrix squares;  // of the weights
     Coupling coupling;
     Values best_sinr;
 };
@@ -62,7 +76,7 @@ class DualUplink {
         point.q.assign(from.q.begin(), users);
         point.mix.assign(from.mix);
         point.coupling.interference.assign(from.coupling.interference);
-        find_noise(from.squares, point);
+        find_noise(from.weights, point);
         for (int round = 0; round < max_rounds; ++round) {
             balance_.run(point.coupling, TotalCap{}, 1 + tolerance / 2, point.q);
             find_best_weights(point, tolerance);
@@ -114,10 +128,11 @@ class DualUplink {
         }
     }
 
-    void find_noise(const Matrix& squares, DualPoint& point) const {
+    void find_noise(const Matrix& weights, DualPoint& point) const {
         point.coupling.noise_w.resize(users);
         for (Index user = 0; user < users; ++user)
-            point.coupling.noise_w[user] = dot(squares[user], point.price.begin(), aps);
+            point.coupling.noise_w[user] =
+                weighted_squares(weights[user], point.price.begin(), aps);
     }
 
     void find_best_weights(DualPoint& point, double tolerance) {
@@ -127,7 +142,6 @@ class DualUplink {
             add_multiple(point.inverse_d.begin(), point.q[user], spreads[user], padded_aps);
         for (double& each : point.inverse_d) each = 1 / each;
         point.weights.resize(users, aps);
-        point.squares.resize(users, aps);
         point.best_sinr.resize(users);
         point.coupling.interference.assign_zeros(users, users);
         for (Index group = 0; group < groups.count(); ++group) {
@@ -136,8 +150,16 @@ class DualUplink {
                 weigh(point, group, own);
             }
         }
-        add_product(point.coupling.interference, as_is(point.squares), spreads_by_ap[0], aps);
-        find_noise(point.squares, point);
+        constexpr Index step = 256;
+        squares_.resize(users, std::min(step, aps));
+        for (Index first = 0; first < aps; first += step) {
+            const Index count = std::min(step, aps - first);
+            for (Index user = 0; user < users; ++user)
+                multiply(squares_[user], point.weights[user] + first, point.weights[user] + first,
+                         count);
+            add_product(point.coupling.interference, as_is(squares_), spreads_by_ap[first], count);
+        }
+        find_noise(point.weights, point);
     }
 
     // Hand a user's t to `use`, with 1 / d on the links that are on and 0 on the others.
@@ -200,7 +222,6 @@ class DualUplink {
         const Index user = start + own;
         const double* mean = means[user];
         double* u = point.weights[user];
-        double* squares = point.squares[user];
         Doubles totals{};
         Doubles signals{};
         for_each_vector(point, group, own, [&](Index ap, Doubles t, Doubles on) {
@@ -210,11 +231,8 @@ class DualUplink {
         });
         double total = sum_of(totals);
         const double scale = 1 / sum_of(signals);
-        for (Index ap = 0, end = padded_aps; ap < end; ap += lanes) {
-            const Doubles weight = load(u + ap) * scale;
-            store(u + ap, weight);
-            store(squares + ap, weight * weight);
-        }
+        for (Index ap = 0, end = padded_aps; ap < end; ap += lanes)
+            store(u + ap, load(u + ap) * scale);
         for (Index at = 0; at < groups.size(group); ++at) {
             if (at == own) continue;
             const double leak = dot(u, means[start + at], padded_aps);
@@ -227,6 +245,7 @@ class DualUplink {
     bool is_signed_ = false;
     Matrix active_;  // (user, ap) of 0 and 1
     Balance balance_;
+    Matrix squares_;
     Matrix gram_;
     Matrix system_;
     Values precision_;

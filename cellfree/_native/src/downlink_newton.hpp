@@ -88,26 +88,25 @@ class PriceSystem {
 
     // The products with the spreads: a row for each slot of each mix, and then one for each user.
     Index sum_over_aps(const DualUplink& uplink, const DualPoint& point) {
-        constexpr Index step = 64;
+        constexpr Index step = 128;
         const PilotGroups& groups = uplink.groups;
         Index slots = 0;
         for (Index group = 0; group < groups.count(); ++group)
             slots += groups.size(group) * groups.size(group);
         by_q_.assign_zeros(slots + uplink.users, uplink.users);
-        tile_.resize(by_q_.rows(), step);
+        tile_.resize(by_q_.rows(), std::min(step, uplink.aps) + lanes);
         for (Index first = 0; first < uplink.aps; first += step) {
             const Index count = std::min(step, uplink.aps - first);
-            const auto fill = [&](Index row, const double* one, const double* other) {
-                for (Index ap = 0; ap < count; ap += lanes)
-                    store(tile_[row] + ap, load(one + ap) * load(other + ap));
-            };
             for (Index group = 0, row = 0; group < groups.count(); ++group) {
                 for (Index user = groups.start(group); user < groups.start(group + 1); ++user) {
-                    fill(slots + user, point.weights[user] + first, &point.inverse_d[first]);
+                    multiply(tile_[slots + user], point.weights[user] + first,
+                             &point.inverse_d[first], count);
                     for (Index other = groups.start(group); other < groups.start(group + 1);
                          ++other)
-                        fill(row++, tile_[slots + user], uplink.means[other] + first);
-                    fill(slots + user, &bend_[first], uplink.spreads[user] + first);
+                        multiply(tile_[row++], tile_[slots + user], uplink.means[other] + first,
+                                 count);
+                    multiply(tile_[slots + user], &bend_[first], uplink.spreads[user] + first,
+                             count);
                 }
             }
             add_product(by_q_, as_is(tile_), uplink.spreads_by_ap[first], count);
@@ -162,7 +161,7 @@ class PriceSystem {
                 row[other] = -point.coupling.interference[user][other] * point.q[other] * scale;
             row[user] += 1 + 1e-15;
             for (Index at = 0; at < count_; ++at)
-                row[users + at] = point.squares[user][near(at)] * scale;
+                row[users + at] = std::pow(point.weights[user][near(at)], 2) * scale;
         }
         solve_in_place(system_, count_);
         changes_.assign_zeros(users, count_);

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstring>
 #include <memory>
@@ -61,6 +62,13 @@ inline double sum_of(Doubles vector) {
     return parts[0];
 }
 
+inline Doubles square_root(Doubles vector) {
+    double parts[lanes];
+    store(parts, vector);
+    for (double& part : parts) part = std::sqrt(part);
+    return load(parts);
+}
+
 inline double dot(const double* left, const double* right, Index count) {
     Doubles sums{};
     Index at = 0;
@@ -86,7 +94,7 @@ class Buffer {
     void resize(Index size) {
         if (size > capacity_) {
             const std::size_t bytes = static_cast<std::size_t>(size) * sizeof(T);
-            std::size_t room = bytes + alignment - alignof(T);
+            std::size_t room = bytes + alignment - std::min(alignof(T), alignof(double));
             block_.reset(::operator new(room));
             void* start = block_.get();
             data_ = static_cast<T*>(std::align(alignment, bytes, start, room));

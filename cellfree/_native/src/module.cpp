@@ -1,7 +1,8 @@
 // The kernels as Python sees them.
-// Their callers are core.py, native_optimal_weights.py and mmse_integral.py.
+// Their callers are core.py, native_optimal_weights.py, mmse_integral.py and centralized_mmse.py.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/complex.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
@@ -11,6 +12,7 @@
 #include <stdexcept>
 
 #include "apg.hpp"
+#include "centralized_mmse.hpp"
 #include "downlink.hpp"
 #include "mmse_integral.hpp"
 #include "sum_se.hpp"
@@ -197,6 +199,29 @@ void mmse_moments(const Input& snr, Index antennas, const Input& nodes, const Ou
     }
 }
 
+void make_centralized(CentralizedMmse* place, const Array<const bool>& serves, Index antennas,
+                      const std::vector<Index>& cluster_of) {
+    if (serves.ndim() != 2 || serves.size() == 0 || antennas < 1 || cluster_of.empty())
+        throw std::invalid_argument("there is nothing to combine");
+    const auto clusters = static_cast<Index>(serves.shape(1));
+    for (const Index cluster : cluster_of) {
+        if (cluster < 0 || cluster >= clusters)
+            throw std::invalid_argument("there is no such cluster");
+    }
+    new (place)
+        CentralizedMmse(size_of(serves) / clusters, antennas, clusters, serves.data(), cluster_of);
+}
+
+void combine(CentralizedMmse& self, const Array<const std::complex<double>>& estimates,
+             const Input& per_power, const Array<std::complex<double>>& combiners,
+             const Array<std::complex<double>>& gains) {
+    const Index blocks = size_of(estimates) / self.values_per_block();
+    const nb::gil_scoped_release released;
+    self.combine(blocks, estimates.data(), exactly(per_power, self.users()),
+                 exactly(combiners, size_of(estimates)),
+                 exactly(gains, blocks * self.users() * self.users()));
+}
+
 std::vector<std::string> supported_instructions() {
     std::vector<std::string> names;
 #if defined(__x86_64__) && defined(__GNUC__)
@@ -229,6 +254,9 @@ void define(nb::module_& module) {
     }
     module.def("mmse_moments", &mmse_moments, strict(), nb::arg(), strict(), strict(), strict(),
                strict());
+    nb::class_<CentralizedMmse>(module, "CentralizedMmse")
+        .def("__init__", &make_centralized, strict(), nb::arg(), nb::arg())
+        .def("combine", &combine, strict(), strict(), strict(), strict());
     nb::class_<BoundReceiver>(module, "Receiver")
         .def(nb::init<const Input&, const Pilots&, const Mask&, const Radio&>(), strict(), strict(),
              optional(), nb::arg())

@@ -8,18 +8,18 @@ from cellfree._base.arrays import Floats
 from cellfree._base.checks import real_array
 from cellfree._base.errors import blaming
 from cellfree._control.caps import CAP_TOLERANCE
+from cellfree._control.found import Answer
 from cellfree._control.weights import checked_weights
-from cellfree._own.function import OwnFunction
 from cellfree._settings.declared import DEFAULT
 from cellfree._system_model.network import Network
 from cellfree._uplink.methods.rules import Rule
 
 
 class OwnMethod(Rule):
-    def __init__(self, network: Network, function: OwnFunction, rng: np.random.Generator) -> None:
+    def __init__(self, network: Network, given: Answer) -> None:
         super().__init__(network, DEFAULT)
-        answer, self.weights = function(network, rng=rng), None
-        with blaming(function.name):
+        answer, self.weights = given.value, None
+        with blaming(given.name):
             if isinstance(answer, tuple) and len(answer) == 2 and np.ndim(answer[0]):
                 answer, weights = answer
                 self.weights = None if weights is None else checked_weights(network, weights)
