@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from cellfree._native.choice import backend as backend
     from cellfree._own.function import batched as batched
     from cellfree._plots.plot import plot as plot
-    from cellfree._read.gains import Gains as Gains
-    from cellfree._read.gains import read_gains as read_gains
+    from cellfree._read.read_gains import Gains as Gains
+    from cellfree._read.read_gains import read_gains as read_gains
     from cellfree._simulator.simulation import Simulation as Simulation
     from cellfree._simulator.simulation import simulate as simulate
     from cellfree._solving.directions import sinr as sinr
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "ConvergenceWarning": "_solving.solution",
     "CostWarning": "_base.errors",
-    "Gains": "_read.gains",
+    "Gains": "_read.read_gains",
     "InfeasibleError": "_solving.solution",
     "InputWarning": "_base.errors",
     "Network": "_system_model.network",
@@ -54,7 +54,7 @@ _HOMES = {
     "place_network": "_system_model.random_network",
     "plot": "_plots.plot",
     "random_network": "_system_model.random_network",
-    "read_gains": "_read.gains",
+    "read_gains": "_read.read_gains",
     "score": "_solving.score",
     "simulate": "_simulator.simulation",
     "sinr": "_solving.directions",

@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 
 from cellfree._read.correlation import CorrelationFile
 from cellfree._read.frame import Frame
-from cellfree._read.lazy_gains import holds_covariances
+from cellfree._read.gain_file import holds_covariances
+from cellfree._read.per_link import MaskFile, RicianFile
 from cellfree._read.pilots import PilotFile
-from cellfree._read.rician import RicianFile
-from cellfree._read.serving import MaskFile
 from cellfree._settings.setting import Settings
 
 

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cellfree._read.choice import naming, read_stored
-from cellfree._read.frame import Members
-from cellfree._read.labels import matching, shown
+from cellfree._read.formats.choice import naming, read_stored
+from cellfree._read.frame import Members, matching, shown
 from cellfree._read.stored import Labels, Request
 
 ADVICE = {"user": "every user needs one, and a target of 0 is none", "AP": "every AP needs one"}

@@ -1,4 +1,4 @@
-"""A file beside the gains with something for each link, in whichever order of axes fits them."""
+"""Files beside the gains with something for each link, in whichever order of axes fits."""
 
 import itertools
 from collections.abc import Callable, Iterator
@@ -7,12 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from cellfree._base.arrays import Values
+from cellfree._base.arrays import Booleans, Floats, Values
 from cellfree._read.arranged import Arranged, Piece
 from cellfree._read.axes import Axes, as_text, choose_axes
-from cellfree._read.choice import naming, read_stored
-from cellfree._read.frame import Frame
-from cellfree._read.labels import matching
+from cellfree._read.formats.choice import naming, read_stored
+from cellfree._read.frame import Frame, matching
 from cellfree._read.stored import Request, Stored
 
 MATRIX = (("antenna",), ("antenna",))
@@ -137,3 +136,27 @@ def _users_come_first(axes: Axes) -> bool:
 def _agrees_with_labels(arranged: Arranged, frame: Frame) -> bool:
     pairs = (arranged.labels("ap"), frame.ap_labels), (arranged.labels("user"), frame.user_labels)
     return any(theirs and ours and set(theirs) == set(ours) for theirs, ours in pairs)
+
+
+class MaskFile(PerLinkFile):
+    flag = "--serving"
+
+    def convert(self, piece: Piece) -> Booleans:
+        values = piece.values
+        if (stray := (values != 0) & (values != 1)).any():
+            raise ValueError(f"{self.arranged.place(stray, piece)} is neither 0 nor 1")
+        return values != 0
+
+
+class RicianFile(PerLinkFile):
+    flag = "--rician"
+
+    def convert(self, piece: Piece) -> Floats:
+        values = piece.values
+        is_valid = np.isfinite(values) & (values.imag == 0) & (values.real >= 0)
+        if not is_valid.all():
+            raise ValueError(
+                f"{self.arranged.place(~is_valid, piece)} is no Rician factor; factors are linear "
+                "(not dB) and finite, and 0 where there is no line of sight"
+            )
+        return values.real.astype(np.float64)

@@ -9,7 +9,7 @@ from cellfree._base.arrays import Values
 from cellfree._base.limits import MAX_APS
 from cellfree._read.arranged import Arranged
 from cellfree._read.axes import STACK
-from cellfree._read.choice import naming, read_stored
+from cellfree._read.formats.choice import naming, read_stored
 from cellfree._read.frame import Frame
 from cellfree._read.stored import Request, Stored
 from cellfree._system_model.pilots import NORM_TOLERANCE

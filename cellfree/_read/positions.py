@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cellfree._base.arrays import Floats, Values
-from cellfree._read.choice import naming, read_stored
+from cellfree._read.formats.choice import naming, read_stored
 from cellfree._read.stored import Labels, Request, Stored
 from cellfree._read.tables.rows import counts_up
 from cellfree._read.vocabulary import coordinate_of, role_of_name

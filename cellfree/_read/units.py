@@ -1,4 +1,4 @@
-"""The units in which people store gains, and which one a file seems to be in."""
+"""The units in which people store gains, and doubts about the unit of a file."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cellfree._base.arrays import Booleans, Floats, Values, from_db, to_db
+from cellfree._read.frame import Frame
+from cellfree._system_model.plausibility import FOR_ARRAYS, Advice, Budget, Strength, doubts
 
 
 class Unit(NamedTuple):
@@ -100,3 +102,31 @@ def _advice(values: Floats, is_refused: Booleans) -> str:
     else:
         likely = "--unit db-over-noise"
     return f"the values run from {values.min():.4g} to {values.max():.4g}, which suggests {likely}"
+
+
+def doubts_of_file(strength: Strength, budget: Budget, unit: str, frame: Frame) -> dict[str, str]:
+    if UNITS[unit].is_over_noise:
+        strong = "they may be path losses, or be divided by the noise in W rather than mW"
+        weak = f"the gains may not be divided by the noise, as --unit {unit} says they are"
+    else:
+        strong = {
+            "linear": f"pass --unit amplitude if they are not squared, or {OVER_NOISE_ADVICE}",
+            "amplitude": "if their squares are divided by the noise in W, pass --noise-power-w 1",
+        }.get(unit, "if they are relative to the noise in dBm, pass --unit db-over-noise")
+        weak = "check the unit of the gains"
+    unheard = FOR_ARRAYS.unheard
+    if strength.floor and (frame.realizations == 1 or frame.is_picked):
+        mark = f"{as_stored(strength.floor, unit, budget.noise_power_w):g}"
+        unheard = f"if {mark} marks no path, pass --blocked {mark}"
+        if not frame.is_picked:
+            unheard += " --drop-unheard"
+    who = frame.user_in_words(strength.faintest_user, strength.faintest_realization)
+    found = doubts(strength, budget, Advice(strong, weak, unheard, who))
+
+    snr_db = to_db(budget.snr(strength.best_total))
+    if budget.noise_power_w == 1 and unit == "linear" and -60 < snr_db < 0:
+        found["weak"] = (
+            f"with a noise power of 1 W the best user's SNR is only {snr_db:.0f} dB; if the gains "
+            "are divided by the noise in mW, pass --unit linear-over-noise and no noise power"
+        )
+    return found

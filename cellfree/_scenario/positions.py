@@ -4,8 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from cellfree._base.arrays import Floats, Indices
-from cellfree._read.frame import Frame
-from cellfree._read.labels import matching
+from cellfree._read.frame import Frame, matching
 from cellfree._read.positions import Positions, in_metres, read_positions
 from cellfree._settings.declared import names, pick
 from cellfree._settings.setting import Group, Settings

@@ -11,8 +11,8 @@ from cellfree._base.arrays import Floats
 from cellfree._base.atomic import atomic
 from cellfree._read.companions import one_for_all
 from cellfree._read.frame import Frame
-from cellfree._read.lazy_gains import GainFile
-from cellfree._read.plausibility import doubts_of_file
+from cellfree._read.gain_file import GainFile
+from cellfree._read.units import doubts_of_file
 from cellfree._scenario.gain_source import Source
 from cellfree._scenario.memo import Memo
 from cellfree._scenario.positions import Layout

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
-from cellfree._read.choice import read_stored
+from cellfree._read.formats.choice import read_stored
 from cellfree._read.stored import Request
 
 GAIN = np.arange(1, 10).reshape(3, 3) * 1e-11

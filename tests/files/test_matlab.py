@@ -9,8 +9,8 @@ import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
-from cellfree._read.choice import read_stored
 from cellfree._read.formats import matlab_v5
+from cellfree._read.formats.choice import read_stored
 from cellfree._read.formats.matlab_tree import Cells
 from cellfree._read.stored import Array, Request
 from support.networks import DATA

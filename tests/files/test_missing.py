@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cellfree
-from cellfree._read.choice import read_stored
+from cellfree._read.formats.choice import read_stored
 from cellfree._read.stored import Request
 
 GAIN_DB = -100.0 - np.arange(18).reshape(2, 3, 3)

@@ -10,9 +10,9 @@ from cellfree._base.arrays import Floats, Indices
 from cellfree._base.atomic import PathLike
 from cellfree._base.checks import positive_number
 from cellfree._base.errors import InputWarning
-from cellfree._read.lazy_gains import GainFile
-from cellfree._read.plausibility import doubts_of_file
+from cellfree._read.gain_file import GainFile
 from cellfree._read.stored import Labels
+from cellfree._read.units import doubts_of_file
 from cellfree._settings.declared import DEFAULT, checked
 from cellfree._system_model.network import budget_of_settings
 from cellfree._system_model.noise import NOISE_POWER_W

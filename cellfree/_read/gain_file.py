@@ -11,7 +11,7 @@ from cellfree._base.arrays import Floats, Indices
 from cellfree._base.limits import MAX_USERS, check_network_size
 from cellfree._read.arranged import Arranged, Piece
 from cellfree._read.axes import STACK, as_text, choose_axes, parse_axes
-from cellfree._read.choice import naming, read_stored
+from cellfree._read.formats.choice import naming, read_stored
 from cellfree._read.frame import Frame
 from cellfree._read.stored import Request, Stored
 from cellfree._read.units import UNITS, linear_gain
