@@ -261,10 +261,10 @@ experiments:
         same_users: true
         combining: centralized-mmse
         se_bound: ergodic
-        fading_blocks: 60
+        fading_blocks: 100
       - {<<: *cell-free, label: partial MMSE, combining: partial-mmse}
-      - {<<: *cell-free, label: local MMSE, combining: local-mmse, se_bound: use-and-then-forget}
-      - {<<: *cell-free, label: MR, combining: mr, se_bound: use-and-then-forget}
+      - &local {<<: *cell-free, label: local MMSE, combining: local-mmse, se_bound: use-and-then-forget}
+      - {<<: *local, label: MR, combining: mr, fading_blocks: 1000} # the default: it samples nothing
       - &small-cells {<<: *cell-free, label: small cells, serving_rule: null, serving_aps: 1}
       - {<<: *small-cells, label: 4 base stations, aps: 4, antennas: 100, ap_layout: grid}
 

@@ -10,6 +10,7 @@ dependencies:
   - array-api-compat>=1.12
   - clarabel>=0.11
   - cvxpy>=1.9
+  - fonttools>=4.55
   - h5py>=3.12.1
   - matplotlib>=3.10
   - netcdf4>=1.7.2

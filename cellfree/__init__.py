@@ -1,6 +1,6 @@
-"""Max-min fair power control for uplink cell-free massive MIMO.
+"""Power control for cell-free massive MIMO, in the uplink and the downlink.
 
-The public interface is the names in `__all__`, and the package `cellfree.pipeline`.
+The public interface is the names in `__all__`, `cellfree.differentiable` and `cellfree.pipeline`.
 """
 
 import importlib

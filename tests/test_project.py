@@ -127,7 +127,8 @@ def test_type_checkers_see_the_same_public_names():
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/library.md", "docs/own-code.md", "docs/receivers.md"]
+    "page",
+    ["README.md", "docs/library.md", "docs/own-code.md", "docs/schemes.md", "docs/downlink.md"],
 )
 def test_the_python_examples_run(page, monkeypatch):
     monkeypatch.chdir(ROOT)

@@ -19,7 +19,8 @@ SOURCES = {
     for path in (ROOT / "cellfree").rglob("*.py")
     if path.relative_to(ROOT).parts[1] not in SOLVERS
 }
-# These are also the sizes of arrays, everyday words or matplotlib's own, so a count says nothing.
+# These are also the sizes of arrays, attributes of a network, variables of a dataset, everyday words
+# or matplotlib's own, so a count says nothing.
 WORDS = {
     *("aps", "users", "antennas", "pilot_length", "noise_power_w", "realizations", "seed"),
     *("weights", "methods", "label", "figure", "title", "caption", "x", "optional", "axes"),
@@ -27,6 +28,7 @@ WORDS = {
     *("math", "metric", "names", "options", "store", "throughput", "tolerance"),
     *("dpi", "xlabel", "ylabel", "ylim", "blocked", "direction"),
     *("baseline", "color", "dash", "formats", "legend", "panel", "y"),
+    *("max_ap_power_w", "rician_factor", "se_bound"),
 }
 
 

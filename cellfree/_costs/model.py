@@ -6,6 +6,7 @@ They size batches and requests, so they must not depend on where they are comput
 
 from typing import NamedTuple
 
+from cellfree._schemes.sample import MOST_KEPT_BYTES
 from cellfree._schemes.table import SCHEMES
 
 # Seconds per floating-point operation in a large matrix product, and per value in other passes.
@@ -206,4 +207,5 @@ def _of_round(size: Size) -> Cost:
         per_block += clusters * (inner * (rows * users + inner**2) * 14 * PRODUCT_S + 10 * CALL_S)
     sampling = f"{size.scheme} over {size.blocks:,} fading blocks"
     memory = 150 * max(values, 2**18) + (16 * links * users if size.is_local else 0)
+    memory += min(MOST_KEPT_BYTES, 16 * size.blocks * values // group)
     return cost.then(Cost(size.blocks * per_block, memory, sampling))

@@ -92,13 +92,13 @@ def _direction(
 
     # How far a step with the aim 0 would get says how bold the real aim can be.
     d_price, d_slack, _ = towards(0.0)
-    product = price @ slack / aps
-    predicted = _advanced(price, d_price) @ _advanced(slack, d_slack) / aps
+    product = float(price @ slack) / aps
+    predicted = float(_advanced(price, d_price) @ _advanced(slack, d_slack)) / aps
     aim = product * min(max((predicted / product) ** 3, 0.01), 1)
     if largest(at.load) > 1.01 * ceiling:  # tiny prices swing if the aim runs ahead of the loads
         aim = max(aim, product)
     if uplink.goal.floor.any():  # no scaling mends an overload then, so the aim waits for it
-        aim = max(aim, 0.1 * price @ np.abs(at.load + slack - ceiling) / aps)
+        aim = max(aim, 0.1 * float(price @ np.abs(at.load + slack - ceiling)) / aps)
         return aim, *towards(aim)
     return aim, *towards(aim - d_price * d_slack)
 
@@ -127,7 +127,9 @@ def _solved(
     rises, importance = (goal.slope > 0) & (dual.aim > goal.floor), power * q / dual.best_sinr
     unit = float(importance @ rises if rises.any() else importance.sum())
     levels = dual.best_sinr / np.where(rises, goal.slope, goal.floor)
-    return Iterate(dual, power, power @ dual.weights**2, -importance @ np.log(levels) / unit, unit)
+    return Iterate(
+        dual, power, power @ dual.weights**2, -float(importance @ np.log(levels)) / unit, unit
+    )
 
 
 def _longest(values: Floats, step: Floats) -> float:

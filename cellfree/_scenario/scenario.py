@@ -29,6 +29,7 @@ from cellfree._system_model.deployment import PLACED_DEFAULTS
 from cellfree._system_model.network import budget_of_settings, check_frame
 from cellfree._system_model.noise import ignored_by_noise, noise_of
 from cellfree._system_model.rules import (
+    check_clusters,
     check_line_of_sight,
     check_rules,
     has_orthogonal_pilots,
@@ -73,6 +74,7 @@ class Scenario:
         self.settings |= self._companions["sizes"]
         check_line_of_sight(self.settings, source.has_sites)  # a file may have set the antennas
         check_settings(self.settings, self.has_orthogonal_pilots, self._companions["pilots_in_use"])
+        check_clusters(settings, self.has_orthogonal_pilots)
         check_frame(self.settings["pilot_length"], settings["coherence_length"])
         self.warnings += self._warnings()
 

@@ -48,7 +48,7 @@ def warn_if_ignored(network: Network, settings: Settings, stacklevel: int = 3) -
 
 
 def sinr(network: Network, power_w: ArrayLike, weights: ArrayLike | None = None) -> Floats:
-    """Every user's SINR under the network's scheme, as the use-and-then-forget bound.
+    """Every user's SINR under the network's scheme and bound, by default use-and-then-forget.
 
     Parameters
     ----------

@@ -8,6 +8,7 @@ from cellfree._settings.declared import names
 from cellfree._settings.setting import Group, Settings
 from cellfree._study.naming import varied
 from cellfree._study.selection import scenarios_of
+from cellfree._system_model.deployment import MOVES_USERS
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -51,7 +52,7 @@ def _why_users_differ(one: Settings, other: Settings) -> str | None:
             return f"they differ in {name}, and so in their users"
     if any(one[name] for name in of_users):
         return None
-    for name in ("area_side_m", "same_users"):
+    for name in MOVES_USERS:
         if name in differing:
             return f"they differ in {name}, and so in their users"
     if set(differing) & set(names(Group.POSITIONS)):

@@ -16,6 +16,8 @@ from cellfree._system_model.propagation import Model, Radio, model_of
 from cellfree._system_model.sites import Sites, has_heights, is_too_small
 from cellfree._system_model.streams import Purpose, stream
 
+# Beside the seed and their number, these decide where random users stand.
+MOVES_USERS = ("area_side_m", "same_users")
 PLACED_DEFAULTS = {"area_side_m": None, "wrap_around": False}
 
 

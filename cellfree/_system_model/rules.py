@@ -93,9 +93,12 @@ def check_rules(settings: Settings, given: list[str], has_sites: bool) -> None:
     _check_choosers(settings, given, has_sites)
     if "rician" in given and settings["rician_factor"] is not None:
         raise ValueError("give either rician_factor or a file of such factors, not both")
-    if settings["serving_rule"] == "dcc" and not has_orthogonal_pilots(settings):
-        raise ValueError(clusters.NEEDS_ORTHOGONAL_PILOTS)
     check_line_of_sight(settings, has_sites)
+
+
+def check_clusters(settings: Settings, has_orthogonal_pilots: bool) -> None:
+    if settings["serving_rule"] == "dcc" and not has_orthogonal_pilots:
+        raise ValueError(clusters.NEEDS_ORTHOGONAL_PILOTS)
 
 
 def check_line_of_sight(settings: Settings, has_sites: bool) -> None:
