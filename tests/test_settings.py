@@ -15,12 +15,12 @@ from tools import config_tables
 # These compute with the settings, in each direction. All other code only passes them on.
 SOLVERS = {"_control", "_uplink", "_downlink", "_solving", "differentiable"}
 SOURCES = {
-    path: path.read_text()
+    path: re.sub(r"from \S+ import", "", path.read_text())  # a module may be named as a setting is
     for path in (ROOT / "cellfree").rglob("*.py")
     if path.relative_to(ROOT).parts[1] not in SOLVERS
 }
-# These are also the sizes of arrays, attributes of a network, variables of a dataset, everyday words
-# or matplotlib's own, so a count says nothing.
+# These are also the sizes of arrays, attributes of a network, variables of a dataset, everyday
+# words or matplotlib's own, so a count says nothing.
 WORDS = {
     *("aps", "users", "antennas", "pilot_length", "noise_power_w", "realizations", "seed"),
     *("weights", "methods", "label", "figure", "title", "caption", "x", "optional", "axes"),

@@ -70,8 +70,14 @@ def numeric_array(name: str, value: ArrayLike) -> NDArray[Any]:
         array = np.asarray(value)
     except ValueError:
         raise ValueError(f"{name} must be an array with rows of equal length") from None
+    except (RuntimeError, TypeError) as error:  # such as a tensor with gradients, or on a GPU
+        raise ValueError(f"{name} cannot be read as a NumPy array: {error}") from None
     if array.dtype.kind not in "biufc":
-        raise ValueError(f"{name} must hold numbers, not values of type {array.dtype}")
+        first = array.flat[0] if array.size else None
+        advice = "; files and labels are read by the command and in studies"
+        if hasattr(first, "gain"):
+            advice = f"; pass the `gain` of each {type(first).__name__}"
+        raise ValueError(f"{name} must hold numbers, not values of type {array.dtype}{advice}")
     return array
 
 

@@ -78,7 +78,7 @@ def _first_prices(at: Iterate) -> Floats:
 def _direction(
     uplink: DualUplink, at: Iterate, slack: Floats, ceiling: float
 ) -> tuple[float, Floats, Floats, float]:
-    """Mehrotra's step towards load + slack = ceiling and price x slack = aim. The aim comes first."""
+    """Mehrotra's aim, and his step towards load + slack = ceiling and price x slack = aim."""
     price, aps = at.dual.price, len(slack)
     solve = price_system(uplink.links, at.dual, at.power, slack / price)
     per_lift = solve(np.ones(aps)) if isinstance(uplink.goal, Level) else None

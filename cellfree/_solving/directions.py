@@ -41,10 +41,15 @@ DIRECTIONS = {
 
 
 def warn_if_ignored(network: Network, settings: Settings, stacklevel: int = 3) -> None:
-    for name in DIRECTIONS[network.direction].ignores:
-        if settings[name] != DEFAULT[name]:
-            message = f"{name} has no effect with the {network.direction}"
-            warnings.warn(message, InputWarning, stacklevel=stacklevel)
+    ignored = [n for n in DIRECTIONS[network.direction].ignores if settings[n] != DEFAULT[n]]
+    if network.direction == "uplink":  # most likely the direction was forgotten
+        if network.precoding:
+            ignored.append("precoding")
+        if network.max_ap_power_w.item(0) != DEFAULT["max_ap_power_w"]:
+            ignored.append("max_ap_power_w")
+    for name in ignored:
+        message = f"{name} has no effect with the {network.direction}"
+        warnings.warn(message, InputWarning, stacklevel=stacklevel)
 
 
 def sinr(network: Network, power_w: ArrayLike, weights: ArrayLike | None = None) -> Floats:

@@ -54,8 +54,9 @@ def solve_many(
         Networks in each call of a `batched` method. By default, as many as have 4 million links.
     **arguments
         Those of `Network` and `solve`, and the rules for pilots and serving APs that
-        `random_network` takes. An array can have a first axis of realizations. Given a `seed` or
-        a rule for pilots, each realization draws its own, as in a study.
+        `random_network` takes. An array can have a first axis of realizations; one cap or goal for
+        each is a column, (realization, 1). Given a `seed` or a rule for pilots, each realization
+        draws its own, as in a study.
 
     Raises
     ------

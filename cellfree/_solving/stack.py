@@ -105,7 +105,7 @@ def _per_realization(arguments: dict[str, Any], count: int) -> dict[str, NDArray
         if _is_stack_of_pilots(values, count) if name == "pilots" else values.ndim > AXES[name]:
             if len(values) != count:
                 raise ValueError(f"{name} has {len(values)} realizations, but gain has {count}")
-            each[name] = values
+            each[name] = values[:, 0] if name != "pilots" and values.shape[1:] == (1,) else values
     return each
 
 

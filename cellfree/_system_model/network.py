@@ -258,13 +258,13 @@ class Network:
     def _set_positions(
         self, ap_xy_m: ArrayLike | None, user_xy_m: ArrayLike | None, sites: Sites | None
     ) -> None:
-        """The given `sites` hold for as long as the positions are theirs."""
+        """A variant gets the heights and the wrap-around of its original's `sites`."""
         aps_m = None if ap_xy_m is None else checked_points("ap_xy_m", ap_xy_m, self.aps)
         users_m = None if user_xy_m is None else checked_points("user_xy_m", user_xy_m, self.users)
         if aps_m is None or users_m is None:
             sites = None
-        elif sites is None or not sites.stand_at(aps_m, users_m):
-            sites = Sites.at(aps_m, users_m)
+        else:
+            sites = sites.moved_to(aps_m, users_m) if sites else Sites.at(aps_m, users_m)
         vars(self).update(
             ap_xy_m=None if aps_m is None else aps_m[:, :2],
             user_xy_m=None if users_m is None else users_m[:, :2],
@@ -327,12 +327,12 @@ def scheme_of(settings: Settings) -> str:
 
 
 def _ap_caps_w(watts: ArrayLike, dbm: ArrayLike | None, aps: int) -> Floats:
-    watts = _common_value(watts)
     if dbm is not None:
-        if not np.all(np.equal(watts, DEFAULT["max_ap_power_w"])):
+        is_inherited = isinstance(watts, np.ndarray) and not watts.flags.writeable
+        if not is_inherited and np.any(np.not_equal(watts, DEFAULT["max_ap_power_w"])):
             raise ValueError("give max_ap_power_w or max_ap_power_dbm, not both")
         watts = from_db(real_array("max_ap_power_dbm", dbm)) / 1000
-    return one_per_user("max_ap_power_w", watts, aps, of="AP")
+    return one_per_user("max_ap_power_w", _common_value(watts), aps, of="AP")
 
 
 def _common_value(values: ArrayLike) -> ArrayLike:
@@ -341,8 +341,7 @@ def _common_value(values: ArrayLike) -> ArrayLike:
     `dataclasses.replace` hands such a read-only array on, perhaps to a gain of another shape.
     """
     if isinstance(values, np.ndarray) and not values.flags.writeable:
-        distinct = np.unique(values)
-        return distinct[0] if len(distinct) == 1 else values
+        return values.item(0) if values.size and (values == values.item(0)).all() else values
     return values
 
 

@@ -36,8 +36,11 @@ class Sites(NamedTuple):
             ap_z_m = ap_points_m[:, 2:]
         return cls(ap_points_m[:, :2], user_points_m[:, :2], ap_z_m, user_z_m)
 
-    def stand_at(self, ap_xy_m: Floats, user_xy_m: Floats) -> bool:
-        return np.array_equal(self.ap_xy_m, ap_xy_m) and np.array_equal(self.user_xy_m, user_xy_m)
+    def moved_to(self, ap_points_m: Floats, user_points_m: Floats) -> "Sites":
+        """The wrap-around stays, and so do the heights unless new ones come with the points."""
+        ap_z_m = _heights_m(ap_points_m, self.ap_z_m, (-1, 1))
+        user_z_m = _heights_m(user_points_m, self.user_z_m, (-1,))
+        return Sites(ap_points_m[:, :2], user_points_m[:, :2], ap_z_m, user_z_m, self.wrap_side_m)
 
     def distance_m(self, among_m: Floats | None = None) -> Floats:
         """(ap, user) distances along the ground, or those between each two of these points."""
@@ -67,6 +70,15 @@ def has_heights(points_m: Floats | None) -> bool:
 
 def is_too_small(points_m: Floats) -> bool:
     return bool(0 < np.ptp(points_m[..., :2], axis=-2).max() < LEAST_SPAN_M)
+
+
+def _heights_m(
+    points_m: Floats, before_m: Floats | float, shape: tuple[int, ...]
+) -> Floats | float:
+    """With another number of points, there is no telling whose each height was."""
+    if has_heights(points_m):
+        return points_m[:, 2].reshape(shape)
+    return before_m if np.size(before_m) == len(points_m) else float(np.mean(before_m))
 
 
 def checked_points(name: str, points: ArrayLike, count: int | None = None) -> Floats:

@@ -134,3 +134,18 @@ def test_a_given_exponent_shares_out_each_ap_s_cap(exponent):
     demand = network.gain**exponent
     solution = cellfree.solve(network, "fractional", fractional_exponent=exponent)
     assert_allclose(solution.link_power_w, 0.2 * demand / demand.sum(axis=1, keepdims=True))
+
+
+@pytest.mark.parametrize("setting", [{"precoding": "partial-mmse"}, {"max_ap_power_w": 1}])
+def test_a_forgotten_direction_is_pointed_out(setting):
+    with pytest.warns(
+        cellfree.InputWarning, match=f"{next(iter(setting))} has no effect with the uplink"
+    ):
+        cellfree.solve(campus(**setting))
+
+
+def test_caps_can_be_swept_in_dbm_and_along_a_stack():
+    network = dataclasses.replace(campus(max_ap_power_dbm=30, **DOWN), max_ap_power_dbm=20)
+    assert_allclose(network.max_ap_power_w, 0.1)
+    many = cellfree.solve_many([network.gain] * 3, max_ap_power_w=[[0.1], [1], [10]], **DOWN)
+    assert_allclose(many.ap_power_w.max(axis=1), [0.1, 1, 10])

@@ -156,3 +156,22 @@ def test_drawn_networks_take_every_argument_that_they_do_not_draw():
     }
     network = cellfree.random_network(3, 2, **defaults | {"max_ap_power_dbm": 30})
     assert network.max_ap_power_w.tolist() == [1, 1, 1]
+
+
+@pytest.mark.parametrize("propagation", ["urban-micro-los", "three-slope"])
+def test_a_tiny_move_keeps_the_heights_and_the_wrap_around(propagation):
+    network = cellfree.random_network(6, 4, antennas=3, rician_factor=5, propagation=propagation)
+    moved = dataclasses.replace(network, ap_xy_m=network.ap_xy_m + 1e-9)
+    assert not np.array_equal(moved.steering, network.steering)
+    assert np.allclose(moved.steering, network.steering, atol=1e-8)
+
+
+def test_what_is_no_array_gets_advice():
+    class WithGradients:
+        def __array__(self, *_, **__):
+            raise RuntimeError("use detach()")
+
+    with pytest.raises(ValueError, match="gain cannot be read as a NumPy array: use detach"):
+        cellfree.Network(WithGradients())
+    with pytest.raises(ValueError, match="pass the `gain` of each Network"):
+        cellfree.solve_many([cellfree.random_network(3, 2)])

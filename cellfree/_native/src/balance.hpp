@@ -11,7 +11,7 @@ namespace cellfree {
 // A step is x - mu y in the powers' logarithms, or x + reach y in units of the powers. The caps
 // choose that one number.
 struct UserCaps {
-    const Values& cap_w;  // NOLINT(*-avoid-const-or-ref-data-members)
+    const Values& cap_w;
 
     [[nodiscard]] double mu(const Values& power_w, const Values& x, const Values& y) const {
         double least = -infinity;

@@ -138,7 +138,7 @@ class CentralizedMmse {
     void sum_grams() {
         constexpr Index bytes_in_cache = 300'000;
         const Index bytes_per_row = clusters_ * users_ * Index{sizeof(ComplexLanes)};
-        const Index step = std::max(Index{1}, bytes_in_cache / bytes_per_row);
+        const Index step = std::max(Index{1}, bytes_in_cache / (bytes_per_row + 1));
         systems_.assign(clusters_ * triangle(users_), ComplexLanes{});
         for (Index first = 0; first < users_; first += step) {
             for (Index ap = 0; ap < aps_; ++ap) {

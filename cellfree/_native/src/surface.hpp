@@ -110,8 +110,7 @@ class Surface {
         constexpr double least_damping = 1e-9;
         const auto count = static_cast<Index>(free_.size());
         const Index* free = free_.data();
-        for (; damping < 1 / least_damping;
-             damping *= 4) {  // NOLINT(*FloatLoopCounter, cert-flp30-c)
+        while (damping < 1 / least_damping) {
             system_.assign_zeros(count, count + 1);
             for (Index row = 0; row < count; ++row) {
                 for (Index column = 0; column < count; ++column)
@@ -120,6 +119,7 @@ class Surface {
                 system_[row][row] += damping * (std::abs(system_[row][row]) +
                                                 std::abs(system_[row][count]) + 1e-300);
             }
+            damping *= 4;  // for the next try
             if (!solve_in_place(system_, 1)) continue;
             double length = longest_step;
             for (Index row = 0; row < count; ++row)
@@ -134,7 +134,7 @@ class Surface {
             evaluate(there_);
             if (there_.value > here_.value) {
                 std::swap(here_, there_);
-                damping = std::max(damping / 8, least_damping);
+                damping = std::max(damping / 32, least_damping);
                 return true;
             }
         }
