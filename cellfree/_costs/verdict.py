@@ -23,7 +23,7 @@ def check_fits(cost: Cost) -> None:
 def if_long(cost: Cost, count: int = 1, beyond_s: float = LONG_S) -> list[str]:
     if cost.seconds * count < beyond_s:
         return []
-    repeats = f"{count:,} realizations of " * (count > 1)
+    repeats = f"{count:,} realizations of " if count > 1 else ""
     return [f"expect about {duration(cost.seconds * count)} on one core, for {repeats}{cost.cause}"]
 
 

@@ -131,11 +131,13 @@ class OneOf(Kind):
 
     @property
     def metavar(self) -> str:  # type: ignore[override]
-        return "|".join([*self.names, *["FILE.py:FUNCTION"] * self.takes_own])
+        words = "|".join(self.names)
+        return f"{words}|FILE.py:FUNCTION" if self.takes_own else words
 
     @property
     def allowed(self) -> str:
-        return f"one of {', '.join(self.names)}" + ", or file.py:function" * self.takes_own
+        words = f"one of {', '.join(self.names)}"
+        return f"{words}, or file.py:function" if self.takes_own else words
 
     def parse(self, typed: Any) -> str:
         if self.takes_own and Reference.of(typed):
@@ -207,7 +209,8 @@ class Several(Kind):
 
     @property
     def allowed(self) -> str:
-        return f"a list{f' of {self.count}' * bool(self.count)}, each {self.each.allowed}"
+        length = f" of {self.count}" if self.count else ""
+        return f"a list{length}, each {self.each.allowed}"
 
     def parse(self, typed: Any) -> list[Any]:
         entries = typed if isinstance(typed, list | tuple) else [typed]
