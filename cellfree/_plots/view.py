@@ -16,6 +16,7 @@ from cellfree._study.metrics import Metric, mbps_per_se
 from cellfree._study.naming import display_name, mid_sentence
 from cellfree._study.results import SE_UNIT, without_stored
 from cellfree._study.selection import method_settings_of, methods_of, scenarios_of
+from cellfree._study.unused import without_repeats
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class View:
             scale = xr.DataArray([*map(mbps_per_se, scenarios)], dims="scenario")
             rates = [name for name in dataset if dataset[name].attrs.get("units") == SE_UNIT]
             dataset = dataset.assign({name: dataset[name] * scale for name in rates})
+        dataset = without_repeats(dataset, axes=(options["x"], options["y"]))
 
         bound, *others = {scenario["se_bound"] for scenario in scenarios}
         is_mixed = options.get("mixes_bounds") or any(s["se_bound"] != bound for s in everywhere)

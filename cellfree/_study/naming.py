@@ -10,6 +10,7 @@ from cellfree._own.reference import Reference
 from cellfree._settings.declared import DBM_TWIN, SETTINGS
 from cellfree._settings.of_networks import DETERMINES
 from cellfree._settings.setting import Settings
+from cellfree._study.unused import unused_in
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -94,7 +95,11 @@ def value_names(dataset: "xr.Dataset", setting: str, shown_as: Mapping[str, str]
     values = dataset[setting].to_numpy().tolist()
     if setting == "label":
         return _distinct(values, [display_name(value, shown_as) or "no label" for value in values])
-    return _distinct(values, [_shown_phrase(setting, [value], shown_as) for value in values])
+    texts = [_shown_phrase(setting, [value], shown_as) for value in values]
+    for at, unused in enumerate(unused_in(dataset)):
+        if setting in unused:
+            values[at] = texts[at] = _unused_phrase(setting)
+    return _distinct(values, texts)
 
 
 def unmatched_names(
@@ -179,23 +184,33 @@ def scenario_names(
 
     Scenarios that differ only `along` one setting get the same name: they are one curve.
     Settings that follow that one are left to the axis, unless they differ between curves.
+    No name has the value of a setting that its scenario ignores.
     """
     settings, shown_as = _settings(dataset, along), shown_as or {}
     labels = settings.pop("label")
     positions = settings.pop(along) if along else [""] * len(labels)
     on_axis = followers(dataset, along) if along else []
+    unused = unused_in(dataset)
     names: dict[int, str] = {}
     for label, members in _grouped(labels).items():
         own = {name: [values[at] for at in members] for name, values in settings.items()}
         places = [positions[at] for at in members]
         telling = [name for name in own if _count(places, own[name]) > _count(places)]
-        keys = [repr([own[name][at] for name in telling]) for at in range(len(members))]
+        keys = [
+            repr([(settings[name][at], name in unused[at]) for name in telling]) for at in members
+        ]
         among = own | {name: settings[name] for name in own if name == ALWAYS_NAMED}
         named = [n for n in own if n in telling or (n not in on_axis and _count(among[n]) > 1)]
         for curve in _grouped(keys).values():
-            phrases = [shown_as.get(label, label)] + [
-                _shown_phrase(name, [own[name][at] for at in curve], shown_as) for name in named
-            ]
+            ignored = set.intersection(*(unused[members[at]] for at in curve))
+            phrases = [shown_as.get(label, label)]
+            for name in named:
+                if name not in ignored:
+                    phrases.append(_shown_phrase(name, [own[name][at] for at in curve], shown_as))
+            if not any(phrases):
+                phrases = [_unused_phrase(name) for name in named]
+            if along and along in ignored:
+                phrases.append(_unused_phrase(along))
             name = ", ".join(filter(None, phrases))
             name = shown_as.get(name, name)
             if name in names.values():  # rounding or a display name must not merge two curves
@@ -264,6 +279,10 @@ def _phrase(setting: str, values: Sequence[Any]) -> str:
     if declared and declared.phrase:
         return declared.phrase.format(text)
     return f"{words} {text} {prefix}{unit}".rstrip()
+
+
+def _unused_phrase(setting: str) -> str:
+    return f"{_words_and_unit(setting)[0]} unused"
 
 
 def _own_phrase(setting: str, value: Any) -> str | None:

@@ -14,6 +14,7 @@ from cellfree._base.atomic import atomic
 from cellfree._base.netcdf import open_netcdf
 from cellfree._study.batches import LIBRARIES, read_pieces, read_versions
 from cellfree._study.results import STORED, open_results
+from cellfree._study.unused import unused_by
 from cellfree._version import __version__
 from cellfree._write.dataset import DatasetWriter
 from cellfree._write.summary import READS, compared_with, summary_of
@@ -95,9 +96,10 @@ def _summary_row(
 ) -> dict[str, Any]:
     settings = task["scenarios"][scenario]
     values = {name: file[name][scenario, method] for name in READS}
+    unused = unused_by(settings, task["method_settings"].values())
     return {
         "scenario": scenario,
-        **{name: settings[name] for name in coordinates},
+        **{name: "" if name in unused else settings[name] for name in coordinates},
         "method": task["methods"][method],
         **summary_of(values, settings if task["throughput"] else None),
         "se_bound": settings["se_bound"],

@@ -159,3 +159,15 @@ def test_letters_come_from_an_installed_font_or_bring_a_warning(monkeypatch):
 def test_bad_keys(kind, options, message):
     with pytest.raises(ValueError, match=message):
         cellfree.plot(GRID, kind, **options)
+
+
+def test_no_series_is_named_after_a_setting_that_it_ignores():
+    dataset = study(
+        direction=["uplink"] * 2 + ["downlink"] * 2, precoding=["local-zf", "partial-mmse"] * 2
+    )
+    dataset.min_se[1] = dataset.min_se[0].to_numpy()
+    names = list(looks(cellfree.plot(dataset, "cdf").axes[0]))
+    assert names == ["uplink", "downlink, local ZF", "downlink, partial MMSE"]
+    along = looks(cellfree.plot(dataset, "sweep", x="precoding").axes[0])
+    assert list(along) == ["uplink, precoding unused", "downlink"]
+    assert "precoding unused" in words(cellfree.plot(dataset, "cdf", panel="precoding"))
