@@ -30,6 +30,7 @@ def write_summary(path: PathLike, view: View) -> None:
     if view.options["has_named_metric"]:
         metrics[view.metric_key] = view.metric
     compared = view.metric if view.options["has_named_metric"] else METRICS["min_se"]
+    ratio_title = "Ratio" if compared.pooled_level else "Mean of ratios"
     scenarios, methods = scenario_names(dataset, shown_as=names), methods_of(dataset)
     shown, rows = method_names(methods, names), []
     for scenario, method in np.ndindex(len(scenarios), len(methods)):
@@ -40,12 +41,10 @@ def write_summary(path: PathLike, view: View) -> None:
             row[_title(view, metric)] = _with_interval(*metric.estimate(cell))
         if baseline:
             theirs = dataset.isel(scenario=scenario, method=methods.index(baseline))
-            found = paired_statistics(compared, *map(compared.per_network, (cell, theirs)))
+            found = paired_statistics(compared, cell, theirs)
             cells = {
-                name.title(): _with_interval(
-                    found[name], found[f"{name}_low"], found[f"{name}_high"]
-                )
-                for name in ("difference", "ratio")
+                title: _with_interval(found[name], found[f"{name}_low"], found[f"{name}_high"])
+                for name, title in (("difference", "Difference"), ("ratio", ratio_title))
             }
             cells["Wins"] = share_text(found["win_share"]) if found["pairs"] else "--"
             row |= dict.fromkeys(cells, "--") if methods[method] == baseline else cells
@@ -54,7 +53,12 @@ def write_summary(path: PathLike, view: View) -> None:
     caption = f"{dataset.sizes['realization']:,} realizations, with 95% confidence intervals."
     caption += " Throughput is in Mbit/s" if view.options["throughput"] else f" SE is in {SE_UNIT}"
     caption += f", under the {view.bound} bound." if view.bound else "."
-    if baseline:
+    if baseline and compared.pooled_level:
+        caption += (
+            f" Difference and ratio compare the {compared.name_of_estimate} of all users together "
+            f"with that of {shown[methods.index(baseline)]}; wins go by each network's own."
+        )
+    elif baseline:
         caption += (
             f" The last three columns compare the {mid_sentence(compared.name)} with that of "
             f"{shown[methods.index(baseline)]}, network by network."

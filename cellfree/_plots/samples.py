@@ -12,7 +12,7 @@ from cellfree._plots.mapping import BASELINE, LISTED_UP_TO, Curve, legend_of
 from cellfree._plots.sheet import Sheet
 from cellfree._plots.view import View
 from cellfree._study.compare import paired_statistics
-from cellfree._study.naming import display_name, share_text
+from cellfree._study.naming import display_name, rounded_text, share_text
 from cellfree._study.selection import methods_of
 
 # More points than this add only to a file's size.
@@ -102,8 +102,7 @@ def paired(sheet: Sheet, view: View) -> None:
         for curve in members:
             ours, theirs = metric.per_network(curve.data), curve.data[BASELINE].to_numpy()
             if len(panels) == 1 and len(curves) <= LISTED_UP_TO:
-                won = paired_statistics(metric, ours, theirs)["win_share"]
-                curves[curve.number] = curve._replace(name=f"{curve.name} (wins {share_text(won)})")
+                curves[curve.number] = curve._replace(name=f"{curve.name} ({_score(view, curve)})")
             ours, theirs = ours[:MOST_POINTS], theirs[:MOST_POINTS]
             look = {"marker": curve.look["marker"], "edgecolor": curve.look["color"]}
             sns.scatterplot(
@@ -127,6 +126,16 @@ def paired(sheet: Sheet, view: View) -> None:
     sheet.add_legend(legend_of(curves, linestyle="none"))
 
 
+def _score(view: View, curve: Curve) -> str:
+    """A pooled metric can favour the method that wins fewer networks, so it is stated too."""
+    theirs = view.dataset.sel({"method": view.options["baseline"], "scenario": curve.data.scenario})
+    found = paired_statistics(view.metric, curve.data, theirs)
+    score = f"wins {share_text(found['win_share'])}"
+    if view.metric.pooled_level:
+        score += f"; pooled difference {rounded_text(found['difference'], 2)}"
+    return score
+
+
 def _beside_baseline(view: View) -> xr.Dataset:
     """The other methods, with the baseline's value on each network."""
     methods, baseline = methods_of(view.dataset), view.options["baseline"]
@@ -137,4 +146,6 @@ def _beside_baseline(view: View) -> xr.Dataset:
         view.metric.per_network(theirs.isel(scenario=at)) for at in range(len(theirs.scenario))
     ]
     others = view.dataset.isel(method=[at for at, name in enumerate(methods) if name != baseline])
+    if others.sizes["scenario"] == 1 and others.sizes["method"] > 1:  # or each entry repeats it
+        others = others.assign_coords(label=("scenario", [""]))
     return others.assign({BASELINE: (("scenario", "realization"), values)})

@@ -9,7 +9,15 @@ from cellfree._base.arrays import Floats
 from cellfree._base.checks import suggestion
 from cellfree._own.function import Own
 from cellfree._settings.declared import checked
-from cellfree._study.metrics import Estimate, Metric, mean_estimate, share_estimate
+from cellfree._study.metrics import (
+    CONFIDENCE,
+    METRICS,
+    Estimate,
+    Metric,
+    Values,
+    mean_estimate,
+    share_estimate,
+)
 from cellfree._study.pairing import check_same_users, partner_of
 from cellfree._study.selection import methods_of, scenarios_of, with_every_dimension
 
@@ -20,6 +28,9 @@ Side = str | dict[str, Any]
 # Values that agree to this relative distance differ by rounding alone.
 TIE = 1e-9
 COMPARED = ("difference", "ratio", "win_share", "ratio_of_means")
+RESAMPLES = 1000
+# With fewer networks a bootstrap interval is far too narrow.
+LEAST_RESAMPLED = 5
 
 
 def compare(
@@ -43,7 +54,9 @@ def compare(
         By scenario: the mean over networks of the `difference` and of the `ratio`, the
         `ratio_of_means`, and `win_share`, the share of networks on which `method` is better.
         Each has a 95% interval, as `difference_low` and `difference_high`. `tie_share` is the
-        share on which they are equal, and `pairs` counts the networks.
+        share on which they are equal, and `pairs` counts the networks. For ``se_5th``, the
+        difference and both ratios are those of the percentiles of all users together, as figures
+        show them; only wins and ties go by each network's own percentile.
 
     Raises
     ------
@@ -72,8 +85,7 @@ def compare(
                 f"{method} and {baseline} are not paired: some realizations have a result for "
                 "only one of them"
             )
-        values = described.per_network(one), described.per_network(other)
-        rows.append(paired_statistics(described, *values))
+        rows.append(paired_statistics(described, one, other))
         partners.append(other.scenario.item())
 
     coordinates = results.scenario.isel(scenario=chosen).coords
@@ -86,8 +98,9 @@ def compare(
     return compared.assign_attrs(method=str(method), baseline=str(baseline), metric=described.name)
 
 
-def paired_statistics(metric: Metric, values: Floats, baseline: Floats) -> dict[str, float]:
-    """The variables of `compare`, from the metric's value on each network."""
+def paired_statistics(metric: Metric, ours: Values, theirs: Values) -> dict[str, float]:
+    """The variables of `compare`, from two results on the same networks."""
+    values, baseline = metric.per_network(ours), metric.per_network(theirs)
     both = ~np.isnan(values + baseline)
     values, baseline = values[both], baseline[both]
     is_tie = np.isclose(values, baseline, rtol=TIE, atol=0)
@@ -103,12 +116,36 @@ def paired_statistics(metric: Metric, values: Floats, baseline: Floats) -> dict[
             ratio = values.mean() / baseline.mean()
             linearised = ratio + (values - ratio * baseline) / baseline.mean()
             estimates["ratio_of_means"] = mean_estimate(linearised)
+        if metric.pooled_level:
+            se, baseline_se = (METRICS["se"].samples(side)[both] for side in (ours, theirs))
+            estimates |= _of_pooled_quantiles(se, baseline_se, metric.pooled_level)
     row: dict[str, float] = {}
     for name, (value, low, high) in estimates.items():
         row |= {name: value, f"{name}_low": low, f"{name}_high": high}
     return row | {
         "tie_share": float(is_tie.mean()) if len(values) else np.nan,
         "pairs": len(values),
+    }
+
+
+def _of_pooled_quantiles(se: Floats, baseline_se: Floats, level: float) -> dict[str, Estimate]:
+    """From (realization, user) samples, with a bootstrap that draws the same networks for both."""
+    count = len(se)
+
+    def compared(rows: Any) -> tuple[float, float]:
+        ours, theirs = np.quantile(se[rows], level), np.quantile(baseline_se[rows], level)
+        return float(ours - theirs), float(ours / theirs) if theirs else np.nan
+
+    ends = np.full((2, 2), np.nan)
+    if count >= LEAST_RESAMPLED:
+        rng = np.random.default_rng(0)
+        resampled = [compared(rng.integers(count, size=count)) for _ in range(RESAMPLES)]
+        ends = np.quantile(resampled, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2], axis=0).T
+    difference, ratio = compared(slice(None))
+    return {
+        "difference": Estimate(difference, *ends[0].tolist()),
+        "ratio": Estimate(ratio, *ends[1].tolist()),
+        "ratio_of_means": Estimate(ratio, *ends[1].tolist()),
     }
 
 

@@ -72,6 +72,8 @@ class Metric(NamedTuple):
     estimator: Callable[[Values], Estimate] | None = None
     """By default the mean of the samples."""
     lower_is_better: bool = False
+    pooled_level: float | None = None
+    """If its estimate is a quantile of the SE of all networks' users together, the level."""
 
     def per_network(self, values: Values) -> Floats:
         """(realization,) The mean over a network's users, or NaN if it has no value."""
@@ -105,6 +107,7 @@ METRICS = {
         "95%-likely SE of a network",
         "95%-likely SE",
         estimator=lambda values: quantile_estimate(_se(values), 0.05),
+        pooled_level=0.05,
     ),
     "power_w": Metric(_of("power_w"), "Data power", "Mean data power", "W", lower_is_better=True),
     "feasible": Metric(

@@ -68,10 +68,7 @@ def compared_with(results: "xr.Dataset", baseline: str, metric: str) -> list[dic
     results, described = measure(results, metric)
     at, rows = methods_of(results).index(baseline), []
     for scenario, method in np.ndindex(results.sizes["scenario"], results.sizes["method"]):
-        ours, theirs = (
-            described.per_network(results.isel(scenario=scenario, method=index))
-            for index in (method, at)
-        )
+        ours, theirs = (results.isel(scenario=scenario, method=index) for index in (method, at))
         statistics = paired_statistics(described, ours, theirs)
         rows.append({"baseline": baseline, "compared_metric": metric} | statistics)
     return rows

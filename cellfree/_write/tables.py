@@ -21,6 +21,8 @@ GREEK = (
     *("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "kappa", "mu", "nu"),
     *("xi", "pi", "rho", "sigma", "tau", "phi", "chi", "psi", "omega"),
 )
+RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
+LOWERED = str.maketrans(RAISED, "-0123456789")
 LATEX_ESCAPES = str.maketrans(
     {sign: f"\\{sign}" for sign in "$_%&#{}"}
     | {
@@ -37,9 +39,7 @@ LATEX_ESCAPES = str.maketrans(
         "\N{MINUS SIGN}": "$-$",
         "\N{PLUS-MINUS SIGN}": r"$\pm$",
         "\N{MULTIPLICATION SIGN}": r"$\times$",
-        "\N{SUPERSCRIPT MINUS}": "$^-$",
     }
-    | {raised: f"$^{digit}$" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
     | {unicodedata.lookup(f"GREEK SMALL LETTER {name}"): f"$\\{name}$" for name in GREEK}
     | {"\N{GREEK SMALL LETTER LAMDA}": r"$\lambda$"}
 )
@@ -68,7 +68,7 @@ def write_latex(
 
     def escaped(text: str) -> str:
         parts = re.split(r"(\$[^$]+\$)", text) if has_math else [text]
-        parts[::2] = [part.translate(LATEX_ESCAPES) for part in parts[::2]]
+        parts[::2] = [_as_latex(part) for part in parts[::2]]
         return "".join(parts)
 
     def line(cells: Sequence[str]) -> str:
@@ -98,6 +98,11 @@ def write_html(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[ob
 
     lines = [HTML_HEAD, "<table>", line("th", header), *(line("td", row) for row in rows)]
     write_text(path, "\n".join([*lines, "</table>\n"]))
+
+
+def _as_latex(text: str) -> str:
+    escaped = text.translate(LATEX_ESCAPES)
+    return re.sub(f"[{RAISED}]+", lambda power: f"$^{{{power[0].translate(LOWERED)}}}$", escaped)
 
 
 def _inert(cell: object) -> object:

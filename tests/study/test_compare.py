@@ -7,7 +7,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import cellfree
-from support.figures import FIXTURE, study
+from cellfree._write.tables import write_latex
+from support.figures import FIXTURE, study, words
 from support.networks import ROOT
 
 ENERGY = f"{ROOT}/examples/energy-efficiency/energy.py:energy_efficiency"
@@ -117,3 +118,29 @@ def test_energy_efficiency_by_hand():
     assert_allclose(drawn_means(dataset, ENERGY), expected)
     with pytest.warns(cellfree.InputWarning, match="assumes"):
         assert_allclose(drawn_means(dataset.drop_vars("serving"), ENERGY), expected)
+
+
+def test_a_pooled_metric_is_compared_pooled():
+    """The method is a little better on most networks, and far worse on the rest."""
+    dataset = noisy(study(("exact", "apg"), aps=[10]))
+    theirs = np.random.default_rng(2).uniform(1, 1.1, dataset.se.shape[2:])
+    ours = theirs + np.where(np.arange(40) < 8, -0.5, 0.2)[:, None]
+    dataset["se"] = dataset.se.copy(data=[[theirs, ours]])
+    found = cellfree.compare(dataset, "apg", "exact", "se_5th").isel(scenario=0)
+
+    def difference(rows):
+        return np.quantile(ours[rows], 0.05) - np.quantile(theirs[rows], 0.05)
+
+    assert_allclose(found.difference, difference(np.arange(40)))
+    assert_allclose(found.ratio, np.quantile(ours, 0.05) / np.quantile(theirs, 0.05))
+    expected = stats.bootstrap(
+        [np.arange(40)], difference, n_resamples=2000, method="percentile", random_state=1
+    ).confidence_interval
+    assert_allclose([found.difference_low, found.difference_high], expected, atol=0.02)
+    figure = cellfree.plot(dataset, "paired", metric="se_5th", baseline="exact")
+    assert any("wins 80%; pooled difference \N{MINUS SIGN}0.4" in text for text in words(figure))
+
+
+def test_an_exponent_is_one_formula_in_latex(tmp_path):
+    write_latex(tmp_path / "a.tex", "", ["x"], [["10⁻¹⁴"]])
+    assert "10$^{-14}$" in (tmp_path / "a.tex").read_text()
