@@ -18,6 +18,11 @@ class Source:
         self.files = position_files(recipe)
 
     @property
+    def gain_settings(self) -> Settings:
+        """Those that decide which networks the gains are of."""
+        return self._recipe
+
+    @property
     def frame(self) -> Frame:
         raise NotImplementedError
 

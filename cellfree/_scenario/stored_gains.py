@@ -31,6 +31,11 @@ class Stored(Source):
         self._reading = {name: value for name, value in recipe.items() if name in wanted}
         self._memo = memo
 
+    @property
+    def gain_settings(self) -> Settings:
+        reading = pick(self._reading, *(self._reading.keys() & {"seed", *names(Group.READING)}))
+        return reading | {"gain_file": self.files[0]}
+
     @cached_property
     def frame(self) -> Frame:
         return Frame.from_json(self._facts["frame"])

@@ -1,6 +1,6 @@
 """Powers from a file. They are checked through once, and a job then reads only its own part."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -79,6 +79,15 @@ class StoredPowers:
     @property
     def in_words(self) -> str:
         return f"from {self.path}, in {UNIT_WORDS[self.unit]}, {self._facts['note']}"
+
+    @property
+    def name(self) -> str:
+        variable = self._settings["powers_variable"]
+        return f"{self.path} ({variable})" if variable else self.path
+
+    @property
+    def gain_settings(self) -> Settings:
+        return self._source.gain_settings
 
     def checked_for(self, count: int) -> list[str]:
         """Refuse a file that is not for this many realizations, and return its warnings."""
@@ -219,3 +228,19 @@ class StoredPowers:
         except ValueError:
             return np.inf, np.inf
         return max(low for low, _ in each), max(high for _, high in each)
+
+
+def powers_on_several_gains(uses: Iterable[StoredPowers | None]) -> list[str]:
+    """A warning for each file of powers that one experiment scores on different networks."""
+    first_use: dict[str, Settings] = {}
+    warnings = {}
+    for powers in filter(None, uses):
+        these = powers.gain_settings
+        first = first_use.setdefault(powers.name, these)
+        if differing := [name for name in first if first[name] != these.get(name)]:
+            warnings[powers.name] = (
+                f"{powers.name} is scored on scenarios whose gains differ (in {differing[0]}), but "
+                "powers belong to one set of networks; give each set its own file, and each file "
+                "its own experiment"
+            )
+    return list(warnings.values())
