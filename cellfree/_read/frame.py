@@ -1,5 +1,6 @@
 """What a file beside the gains must fit: their sizes, and their labels."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -12,6 +13,11 @@ from cellfree._read.axes import Axes
 from cellfree._read.stored import Labels
 
 MOST_SHOWN = 3
+NUMBERED = re.compile(r"(\D*)(\d+)(\D*)")
+
+
+class UnclearStartError(ValueError):
+    """Numbers for only some APs or users could count from 0 or from 1."""
 
 
 class Members(NamedTuple):
@@ -37,6 +43,14 @@ class Members(NamedTuple):
         """Values in the network's order."""
         order = matching(labels, self.labels, self.stored, self.role)
         return np.take(values, order if self.kept is None else order[self.kept], axis)
+
+    def doubts(self, labels: Labels) -> list[str]:
+        """A warning if labels that are numbered out of order can only go by position."""
+        is_plain = self.labels is None or _counts(self.labels)
+        numbers = sorted(numbers_of(labels))
+        if not is_plain or _counts([str(number) for number in numbers]):
+            return []
+        return doubts_about_order(labels, self.role)
 
 
 class Frame(NamedTuple):
@@ -97,11 +111,17 @@ class Frame(NamedTuple):
 
 
 def matching(
-    theirs: Labels, ours: Labels, count: int, role: str, is_partial: bool = False
+    theirs: Labels,
+    ours: Labels,
+    count: int,
+    role: str,
+    is_partial: bool = False,
+    from_0: bool = False,
 ) -> Indices:
     """For each of our `count` APs or users, its place in the other file.
 
-    With `is_partial` the other file may lack some, whose place is then -1.
+    With `is_partial` the other file may lack some, whose place is then -1. `from_0` says that
+    its numbers count from 0, even if it lacks that one.
     """
     in_order = np.arange(count)
     if theirs is None or theirs == ours:
@@ -119,14 +139,17 @@ def matching(
 
     # Plain numbers from 0 or 1 only count, so they disagree with no other labels.
     are_ours_plain = ours is None or _counts(names)
-    if are_ours_plain and all(map(str.isdecimal, places)):
-        first = 0 if "0" in places else 1
-        numbers = [str(number) for number in range(first, first + count)]
-        is_clear = first == 0 or numbers[-1] in places
-        if places.keys() == set(numbers) or (
-            is_partial and is_clear and places.keys() < set(numbers)
-        ):
-            return np.array([places.get(number, -1) for number in numbers])
+    numbered = {number: place for place, number in enumerate(numbers_of(theirs))}
+    if are_ours_plain and len(numbered) == len(theirs):
+        first = 0 if from_0 or 0 in numbered else 1
+        numbers = range(first, first + count)
+        if numbered.keys() == set(numbers) or (is_partial and numbered.keys() < set(numbers)):
+            if first == 1 and count not in numbered:
+                raise UnclearStartError(
+                    f"it names neither {role} 0 nor {role} {count}, so its {role}s could count "
+                    f"from 0 or from 1; add a row for the first or the last of the {count}"
+                )
+            return np.array([numbered.get(number, -1) for number in numbers])
     if len(places) == count and not is_partial and (are_ours_plain or _counts(list(places))):
         return in_order
     unknown = [label for label in theirs if _plain(label) not in names]
@@ -135,6 +158,24 @@ def matching(
         f"its {role} labels disagree with those of the gains: only here, {shown(unknown)}; "
         f"only there, {shown(missing)}"
     )
+
+
+def numbers_of(labels: Labels) -> list[int]:
+    """The numbers in labels such as 5, 4 or UE5, UE4. Empty unless they differ in nothing else."""
+    matches = [match for label in labels or () if (match := NUMBERED.fullmatch(_plain(label)))]
+    is_numbered = len(matches) == len(labels or ()) and len({m.group(1, 3) for m in matches}) == 1
+    return [int(match[2]) for match in matches] if is_numbered else []
+
+
+def doubts_about_order(labels: Labels, role: str) -> list[str]:
+    """For labels that go by position."""
+    numbers = numbers_of(labels)
+    if labels is None or numbers == sorted(numbers):
+        return []
+    return [
+        f"its {role}s are numbered out of order ({shown(labels)}), but are matched with the gains "
+        "by position"
+    ]
 
 
 def _plain(label: str) -> str:

@@ -20,13 +20,15 @@ class Listed(NamedTuple):
     values: list[float]
     """In the order of the network's users or APs."""
     heading: str = ""
+    doubts: tuple[str, ...] = ()
 
     def warnings(self, name: str, unit: str) -> list[str]:
-        """For a heading that names another unit of power than the setting's."""
+        """The doubts, and a heading that names another unit of power than the setting's."""
+        lines = [f"{name}: {doubt}" for doubt in self.doubts]
         named = [word.lower() for word in POWER_UNIT.findall(self.heading)]
         if not named or unit.lower() in named or not POWER_UNIT.fullmatch(unit):
-            return []
-        return [f"{name}: its file has the heading '{self.heading}', but is read in {unit}"]
+            return lines
+        return [*lines, f"{name}: its file has the heading '{self.heading}', but is read in {unit}"]
 
 
 def one_each(given: str | Mapping[str, float], members: Members) -> Listed:
@@ -34,7 +36,8 @@ def one_each(given: str | Mapping[str, float], members: Members) -> Listed:
     if not isinstance(given, str):
         if members.labels is None and not all(map(str.isdecimal, given)):
             raise ValueError(f"it names {role}s, but the gains have no labels")
-        return Listed(_by_label(np.array([*given.values()]), tuple(given), members))
+        values = _by_label(np.array([*given.values()]), tuple(given), members)
+        return Listed(values, doubts=tuple(members.doubts(tuple(given))))
     with naming(path := Path(given)):
         stored = read_stored(path, Request(holds_gains=False, variable_option="a file of its own"))
         shape = stored.array.shape
@@ -46,7 +49,8 @@ def one_each(given: str | Mapping[str, float], members: Members) -> Listed:
         ):
             raise ValueError(f"it must hold {count} numbers, one per {role}; its shape is {shape}")
         values = _by_label(stored.array.whole().ravel(), stored.labels.get(axis), members)
-        return Listed(values, "".join(stored.labels.get(1 - axis, ())))
+        doubts = members.doubts(stored.labels.get(axis))
+        return Listed(values, "".join(stored.labels.get(1 - axis, ())), tuple(doubts))
 
 
 def _by_label(values: NDArray[Any], labels: Labels, members: Members) -> list[float]:

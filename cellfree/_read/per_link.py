@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from cellfree._base.arrays import Booleans, Floats, Values
+from cellfree._base.arrays import Booleans, Floats, Indices, Values
 from cellfree._read.arranged import Arranged, Piece
 from cellfree._read.axes import Axes, as_text, choose_axes
 from cellfree._read.formats.choice import naming, read_stored
-from cellfree._read.frame import Frame, matching
-from cellfree._read.stored import Request, Stored
+from cellfree._read.frame import Frame, Members, UnclearStartError, doubts_about_order, matching
+from cellfree._read.stored import Labels, Request, Stored
 
 MATRIX = (("antenna",), ("antenna",))
 
@@ -38,18 +38,34 @@ class PerLinkFile:
             if frame.is_picked and not self.is_shared:
                 raise ValueError("its links cannot be matched with users that are picked at random")
             self.arranged, self.warnings = self._arrange(stored, axes, frame)
-            labels, is_list = self.arranged.labels, stored.is_list
+            labels = self.arranged.labels
             if self.is_shared:  # one matrix stands for every link
                 self._aps, users = np.zeros(frame.aps, np.intp), np.zeros(frame.users, np.intp)
             else:
-                self._aps = matching(labels("ap"), frame.ap_labels, frame.aps, "AP", is_list)
-                users = matching(labels("user"), frame.user_labels, frame.users, "user", is_list)
+                self._aps = self._places(frame.members("AP"), labels("ap"), labels("user"))
+                users = self._places(frame.members("user"), labels("user"), labels("ap"))
+            self.warnings += doubts_about_order(labels("realization"), "realization")
         self._users = users if frame.kept_users is None else users[frame.kept_users]
         self.realizations = self.arranged.shape[0]
         self.note = f"axes {as_text(self.arranged.axes)}"
 
     def pieces(self, span: range) -> Iterator[Values]:
         return self._in_order(span, self.convert)
+
+    def _places(self, members: Members, labels: Labels, of_other_side: Labels) -> Indices:
+        """Where the file has each AP, or each user, of the gains."""
+        role, is_list = members.role, self.arranged.stored.is_list
+        self.warnings += members.doubts(labels)
+        try:
+            return matching(labels, members.labels, members.stored, role, is_list)
+        except UnclearStartError:
+            if "0" not in (of_other_side or ()):
+                raise
+        self.warnings.append(
+            f"it lists no link of {role} 0; its {role}s are taken to count from 0 all the same, as "
+            "the other ends of its links do"
+        )
+        return matching(labels, members.labels, members.stored, role, is_list, from_0=True)
 
     def _in_order(self, span: range, convert: Callable[[Piece], Values]) -> Iterator[Values]:
         with naming(self._path):

@@ -10,7 +10,7 @@ from cellfree._base.limits import MAX_APS
 from cellfree._read.arranged import Arranged
 from cellfree._read.axes import STACK
 from cellfree._read.formats.choice import naming, read_stored
-from cellfree._read.frame import Frame
+from cellfree._read.frame import Frame, doubts_about_order
 from cellfree._read.stored import Request, Stored
 from cellfree._system_model.pilots import NORM_TOLERANCE
 
@@ -22,7 +22,7 @@ class PilotFile:
         self.warnings: list[str] = []
         with naming(path):
             stored = read_stored(path, request)
-            sequences = _as_sequences(stored, frame)
+            sequences = _as_sequences(stored, frame, self.warnings)
             self._pilots = self._as_indices(stored, frame) if sequences is None else sequences
         self.realizations = len(self._pilots)
 
@@ -47,6 +47,9 @@ class PilotFile:
                 f"{arranged.place(stray, piece)} is no pilot index, and the columns are no "
                 "unit-norm sequences"
             )
+        self.warnings += frame.members("user").doubts(stored.labels.get(axis))
+        for other in stored.labels.keys() - {axis}:
+            self.warnings += doubts_about_order(stored.labels[other], "realization")
         indices = frame.by_user(values[:, 0].real, stored.labels.get(axis)).astype(np.intp)
         # Without a 0 they count from 1. If that is wrong, the same users still share a pilot.
         first = 1 if values.real.min() > 0 else 0
@@ -67,7 +70,7 @@ class PilotFile:
         return fitting[0] if stored.is_matlab else fitting[-1]
 
 
-def _as_sequences(stored: Stored, frame: Frame) -> Values | None:
+def _as_sequences(stored: Stored, frame: Frame, warnings: list[str]) -> Values | None:
     """The (realization, pilot_length, user) sequences, if that is what the file holds."""
     shape = stored.array.shape
     # The symbols of a sequence run down a column, where gains have their APs.
@@ -83,4 +86,5 @@ def _as_sequences(stored: Stored, frame: Frame) -> Values | None:
     values = arranged.whole().values
     if not (np.abs(np.linalg.norm(values.astype(complex), axis=1) - 1) <= NORM_TOLERANCE).all():
         return None
+    warnings += frame.members("user").doubts(arranged.labels("user"))
     return frame.by_user(values, arranged.labels("user"))

@@ -78,6 +78,8 @@ class Layout:
             )
         self._aps_m = aps_m[:, matching(aps.labels, stored.ap_labels, stored.aps, "AP")]
         self._users_m = stored.by_user(users_m, users.labels, axis=1)
+        for role, labels in (("AP", aps.labels), ("user", users.labels)):
+            self.warnings += [f"positions: {line}" for line in stored.members(role).doubts(labels)]
         self._shaping |= {"aps": None, "users": None}
 
 
