@@ -41,6 +41,8 @@ RECEIVER = re.compile(f"(rx|receiver){_ID}", re.I)
 UNIT = re.compile(r"[(\[].*[)\]]|db[imw]?|lin(ear)?|[mk]?[wm]|deg|°|-", re.I)
 GAIN_NAME = re.compile(r"gain|beta|loss|fading|lsf|atten|(?<![a-z])(pl|value)(?![a-z])", re.I)
 POWER_NAME = re.compile(r"power", re.I)
+# In the output of `cellfree solve`: the powers, and a name that tells it from other files.
+USER_POWER, LINK_POWER, OUTPUT_MARK = "power_w", "link_power_w", "full_power_se"
 POSITION_NAME = re.compile(r"(?<![a-z])(xyz?|pos|locs?)(?![a-z])|position|coord|location", re.I)
 
 

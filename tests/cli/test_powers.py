@@ -95,13 +95,22 @@ def test_however_they_were_saved_they_are_the_same_powers(command, line):
     assert not any(result["powers_over_cap"])
 
 
+@pytest.mark.parametrize(
+    "gains", ["g.nc", "g.csv --header-row", "--aps 3 --users 3 --realizations 3"]
+)
+@pytest.mark.parametrize("direction", ["uplink", "downlink"])
 @pytest.mark.parametrize("name", ["out.csv", "out.nc", "out.mat"])
-def test_its_own_output_scores_as_the_optimum(command, name):
-    optimum = command(f"g.nc -o {name}").result
-    result, told = command(f"{UP} {name} --powers-variable power_w")
+def test_its_own_output_scores_as_the_optimum(command, name, direction, gains):
+    pd.DataFrame(GAIN[0], ["=A1", *APS[1:]], ["c", "007", "a"]).to_csv("g.csv")
+    line = f"{gains} --direction {direction}"
+    optimum = command(f"{line} -o {name}").result
+    if (name, direction) == ("out.csv", "downlink"):
+        assert ".aps.csv" in command(f"{line} --powers {name}").told
+        name = "out.aps.csv"
+    result, told = command(f"{line} --powers {name}")
     assert told == ""
     assert_allclose(result["se"], optimum["se"], rtol=1e-6)
-    assert max(result["gap"]) < 1e-6
+    assert np.max(result["gap"]) < 1e-6
 
 
 def test_a_variable_alone_is_in_the_file_of_the_gains(command):

@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 
 from cellfree._read.stored import Array, Request, Stored
-from cellfree._read.vocabulary import GAIN_NAME, POSITION_NAME, coordinate_of
+from cellfree._read.vocabulary import (
+    GAIN_NAME,
+    LINK_POWER,
+    OUTPUT_MARK,
+    POSITION_NAME,
+    USER_POWER,
+    coordinate_of,
+)
 
 # An array of numbers, or words for what a variable is instead.
 Contents = Mapping[str, Array | str]
@@ -19,6 +26,20 @@ def pick_variable(contents: Contents, request: Request) -> tuple[str, Stored]:
     """The variable that was asked for, or else the only matrix, with its name."""
     contents = {name: _usable(name, item, request) for name, item in contents.items()}
     arrays = {name: item for name, item in contents.items() if isinstance(item, Array)}
+    powers = USER_POWER if request.lists_users else LINK_POWER
+    is_own_output = request.holds_powers and {OUTPUT_MARK, USER_POWER} <= arrays.keys()
+    if is_own_output and request.variable in (None, powers):
+        if powers not in arrays:
+            raise ValueError(
+                "it has an uplink's powers, but local precoders take one for each link"
+            )
+        stored = _as_stored(powers, arrays[powers], [])
+        if "about.method" in contents:  # the .mat file, whose axes have no names
+            roles = (
+                ("user", "realization") if request.lists_users else ("ap", "user", "realization")
+            )
+            stored.roles = dict(enumerate(roles[: len(stored.array.shape)]))
+        return powers, stored
     if request.variable is None:
         name, warnings = _guess(contents, arrays, request)
         return name, _as_stored(name, arrays[name], warnings)

@@ -20,6 +20,7 @@ from cellfree._read.vocabulary import (
     POWER_NAME,
     REMARK,
     UNIT,
+    USER_POWER,
     coordinate_of,
     role_of_name,
 )
@@ -47,7 +48,7 @@ def list_heading(row: Row, request: Request) -> Heading | None:
                 columns.setdefault(role, column)
                 if not hints and role != "realization":
                     is_hint = False
-        is_long = "realization" in columns or request.variable
+        is_long = "realization" in columns or request.variable or USER_POWER in row.texts.values()
         if (
             request.lists_users
             and is_long

@@ -11,6 +11,7 @@ from cellfree._read.stored import Request, Stored, in_memory
 from cellfree._read.tables.columns import Extras, find_extras
 from cellfree._read.tables.layout import Layout
 from cellfree._read.tables.links import Cells, list_heading, read_links
+from cellfree._read.tables.own_output import as_list_of_powers
 from cellfree._read.tables.rows import COMPLEX, HEADER_ROWS, Row, parse_row
 from cellfree._read.tables.suspicion import check_is_no_list, check_no_data_is_skipped, doubts_about
 from cellfree._read.vocabulary import GAIN_NAME, RECEIVER, role_of_labels, role_of_name
@@ -19,6 +20,8 @@ SUMMARY_LABEL = re.compile(r"(grand )?total:?|sum|mean|average|median|min|max", 
 
 
 def read_table(numbered_cells: Cells, request: Request, *, spaced: bool = False) -> Stored:
+    if request.holds_powers:
+        numbered_cells = as_list_of_powers(numbered_cells, request)
     rows: list[Row] = []
     heading = None
     below_heading: list[tuple[int, Sequence[str]]] = []
