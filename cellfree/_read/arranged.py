@@ -66,6 +66,7 @@ class Arranged:
             self._merged.append(within_links)
         self.shape = tuple(math.prod(self._sizes[at] for at in parts) for parts in self._merged)
         holders = [axis for axis, roles in enumerate(axes) if "realization" in roles]
+        holders = [axis for axis in holders if stored.array.shape[axis] > 1] or holders
         # The axis of the file along which a few realizations can be read, if there is one.
         self._stack = holders[0] if holders and axes[holders[0]][0] == "realization" else None
         if math.prod(self.shape) > MAX_FILE_VALUES or self.shape[0] > MAX_REALIZATIONS:

@@ -6,7 +6,12 @@ from cellfree._read.stored import Stored
 ROLES = ("realization", "ap", "user")
 LINK_ROLES = ("antenna", "sample")
 ALL_ROLES = (*ROLES, *LINK_ROLES)
-SYNONYMS = {"realisation": "realization", "subcarrier": "sample", "snapshot": "sample"}
+SYNONYMS = {
+    "realisation": "realization",
+    "subcarrier": "sample",
+    "snapshot": "sample",
+    "scenario": "realization",
+}
 PLURALS = {"realization": "realizations", "ap": "APs", "user": "users"}
 # Each axis of the file holds one role, or several with the first varying slowest.
 Axes = tuple[tuple[str, ...], ...]
@@ -72,8 +77,16 @@ def _role(name: str) -> str:
 
 def _inferred(stored: Stored, transpose: bool, option: str) -> tuple[Axes, list[str]]:
     shape, roles = stored.array.shape, stored.roles
-    if len(shape) > 3 and len(roles) == len(shape):
-        return tuple((roles[axis],) for axis in range(len(shape))), []
+    if len(shape) > 3 and {"ap", "user"} <= set(roles.values()):
+        names = [roles.get(axis, "scenario") for axis in range(len(shape))]
+        unmarked = [axis for axis, size in enumerate(shape) if axis not in roles and size > 1]
+        if not unmarked:
+            return parse_axes(",".join(names)), []
+        raise ValueError(
+            f"what does axis {unmarked[0] + 1} of the shape {shape} count? Name the axes with "
+            f"{option}: {','.join(names)} reads the networks of all scenarios in turn, and "
+            "antenna or sample in that place averages over it"
+        )
     if not 1 <= len(shape) <= 3:
         raise ValueError(
             f"an array of shape {shape} is no matrix, nor a stack of matrices; "
