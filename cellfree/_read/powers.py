@@ -8,7 +8,7 @@ import numpy as np
 from cellfree._base.arrays import Floats
 from cellfree._read.arranged import Arranged, Piece
 from cellfree._read.axes import STACK, Axes, as_text, choose_axes
-from cellfree._read.frame import Frame
+from cellfree._read.frame import Frame, numbers_of
 from cellfree._read.per_link import PerLinkFile
 from cellfree._read.stored import Request, Stored
 from cellfree._read.vocabulary import role_of_labels
@@ -43,6 +43,15 @@ class LinkPowersFile(PerLinkFile):
                 if re.search(pattern, words):
                     named.setdefault(unit, caption)
         return named
+
+    @property
+    def missing_realization(self) -> int | None:
+        """The first gap in the numbers of its realizations, if they count from 0 or 1."""
+        numbers = numbers_of(self.arranged.labels("realization"))
+        if not numbers or numbers[0] > 1:
+            return None
+        gaps = (before + 1 for before, after in itertools.pairwise(numbers) if after > before + 1)
+        return next(gaps, None)
 
     def convert(self, piece: Piece) -> Floats:
         if (is_complex := piece.values.imag != 0).any():

@@ -92,13 +92,17 @@ class StoredPowers:
     def checked_for(self, count: int) -> list[str]:
         """Refuse a file that is not for this many realizations, and return its warnings."""
         held, of_gains = self._facts["realizations"], self._source.frame.realizations
+        missing = self._facts.get("missing_realization")
         if held not in (1, count, of_gains):
-            advice = f"; to score those, set realizations to {held}"
-            raise ValueError(
-                f"{self.path}: it has powers for {held} realizations, but there are {count}"
-                f"{advice if held < (of_gains or np.inf) else ''}"
-            )
+            fault = f"{self.path}: it has powers for {held} realizations, but there are {count}"
+            if missing:
+                fault += f"; its numbers skip realization {missing}"
+            elif held < (of_gains or np.inf):
+                fault += f"; to score those, set realizations to {held}"
+            raise ValueError(fault)
         lines = list(self._facts["warnings"])
+        if missing:
+            lines.append(f"its numbers skip realization {missing}, but they go by position")
         if held < count:
             lines.append(one_for_all("set of powers", count))
         return [f"{self.path}: {line}" for line in lines]
@@ -160,6 +164,7 @@ class StoredPowers:
         return {
             "unit": unit,
             "realizations": file.realizations,
+            "missing_realization": file.missing_realization,
             "note": file.note,
             "warnings": [*file.warnings, *warnings],
         }

@@ -211,7 +211,9 @@ def test_the_loads_of_centralized_precoders_are_counted_over_the_file_too(comman
         ("--aps 5 --users 3 --powers p.npy", "set realizations to 4"),
         (f"{UP} p.npy --target-se 1", "given powers cannot honour target_se"),
         (f"{UP} p.npy --powers-axes user,realization", "does not fit 3 users"),
-        (f"{UP} gap.csv", "realization 3: the power of user 2 is nan"),
+        (f"{UP} gap.csv", "lacks 1 of its rows, first that of user w in realization 3"),
+        (f"{UP} headed.csv", "realization 2 stands after 3; sort them"),
+        (f"{UP} skips.csv", "but there are 4; its numbers skip realization 2"),
         (f"{UP} shuffled.csv", "realization 2 stands after 3; sort them"),
         (f"{UP} absent.npy", "absent.npy: no such file"),
         (f"{UP} p.csv -o p.csv", "would overwrite an input"),
@@ -220,6 +222,8 @@ def test_the_loads_of_centralized_precoders_are_counted_over_the_file_too(comman
 def test_refusals(command, line, reason):
     TABLE.to_csv("p.csv")
     TABLE[::-1].to_csv("shuffled.csv")
+    pd.DataFrame(POWER_W)[::-1].rename_axis("realization").to_csv("headed.csv")
+    TABLE.drop(2).to_csv("skips.csv")
     TABLE.rename_axis(index="setup", columns="user").stack().rename("p")[:-1].to_csv("gap.csv")
     result, told = command(line)
     assert result is None

@@ -12,7 +12,7 @@ from cellfree._base.arrays import Floats
 from cellfree._read.stored import Request
 from cellfree._read.tables.links import list_heading
 from cellfree._read.tables.rows import COMPLEX, NAN, Row, are_ids, column_of, counts_up
-from cellfree._read.vocabulary import INDEX_HEADING
+from cellfree._read.vocabulary import INDEX_HEADING, role_of_name
 
 # Beside whole numbers this small, a row that reads 0, 1, 2 could well be gains in dB.
 SMALL_DB = 30
@@ -132,13 +132,17 @@ class Layout:
         names = row.values[first:]
         if not are_ids(names):
             return False
-        if has_corner and INDEX_HEADING.fullmatch(row.texts[self._left]):
+        if has_corner and self._heads_labels(row.texts[self._left]):
             is_rising = (np.diff(names) > 0).all()
             if counts_up(names) or not self._is_whole or (self._has_word_labels and is_rising):
                 return True
         if has_corner and self._has_word_labels and len(names) == 1:
             return False
         return self._numbers_are_labels(names, f"row {row.number}", "header-row")
+
+    def _heads_labels(self, heading: str) -> bool:
+        heads_realizations = self._request.holds_powers and role_of_name(heading) == "realization"
+        return heads_realizations or bool(INDEX_HEADING.fullmatch(heading))
 
     def _has_label_column(self) -> bool:
         if self._request.label_column is not None:
@@ -147,7 +151,7 @@ class Layout:
             return self._has_word_labels
         header, ids = self.header, column_of(self.body, self._left)
         heading = header.texts.get(self._left) if header else None
-        is_marked = heading is not None and INDEX_HEADING.fullmatch(heading)
+        is_marked = heading is not None and self._heads_labels(heading)
         if header and (is_marked or len(header) < self._right):
             if are_ids(ids) or (np.isnan(ids).any() and is_marked):
                 return True

@@ -110,6 +110,8 @@ def read_links(heading: Heading, rows: Cells, request: Request) -> Stored:
         )
     if request.holds_gains:
         warnings += _gaps(labels[-1]) + _misspellings(labels, flat)
+    if "ap" not in roles:
+        _check_lists_every_user(labels, flat)
     matrix = np.full([len(of_role) for of_role in labels], request.absent, dtype=float)
     matrix.flat[flat] = values
 
@@ -238,6 +240,18 @@ def _listed_twice(flat: Indices) -> list[int]:
     order = np.argsort(flat, kind="stable")
     (repeats,) = np.nonzero(np.diff(flat[order]) == 0)
     return [order[repeats[0]], order[repeats[0] + 1]] if len(repeats) else []
+
+
+def _check_lists_every_user(labels: list[tuple[str, ...]], flat: Indices) -> None:
+    """In a list without APs, whose axes are the realizations and the users."""
+    realizations, users = labels[0], labels[-1]
+    if len(labels) == 2 and (lacking := len(realizations) * len(users) - len(flat)):
+        first = np.setdiff1d(np.arange(len(flat) + 1), flat)[0]
+        realization, user = divmod(first, len(users))
+        raise ValueError(
+            f"it lacks {lacking} of its rows, first that of user {users[user]} in realization "
+            f"{realizations[realization]}; every user needs a power, which may be 0"
+        )
 
 
 def _gaps(users: Sequence[str]) -> list[str]:
