@@ -7,6 +7,7 @@ import numpy as np
 from array_api_compat import array_namespace, device, is_array_api_obj
 
 from cellfree._base.checks import numeric_array
+from cellfree._system_model.network import Network
 
 Array = Any
 """An array of any library that follows the array API standard."""
@@ -90,6 +91,11 @@ class Arrays:
 
 def as_array(name: str, value: Any) -> Array:
     """A tensor as it is, and anything else as NumPy's array."""
+    if isinstance(value, Network):
+        raise ValueError(
+            f"{name} must be an array, not a Network; pass network.gain, and its settings by name, "
+            "as in pilots=network.pilots"
+        )
     if is_array_api_obj(value) and not isinstance(value, np.ndarray | np.generic):
         return value
     return numeric_array(name, value)

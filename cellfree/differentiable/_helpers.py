@@ -1,10 +1,25 @@
 """What stands before and after `spectral_efficiency` in a loss."""
 
 import math
+from typing import Any
 
-from cellfree._base.checks import positive_number
-from cellfree._settings.declared import DEFAULT, checked
+from cellfree._base.checks import positive_number, suggestion
+from cellfree._settings.declared import DEFAULT, SETTINGS, checked
 from cellfree.differentiable._arrays import Array, Arrays, as_array
+
+# The settings of `spectral_efficiency` that do not bear on the caps.
+OTHER_SETTINGS = (
+    "pilots",
+    "pilot_length",
+    "coherence_length",
+    "pilot_power_w",
+    "noise_power_w",
+    "combining",
+    "weights",
+    "precoding",
+    "time_share",
+    "max_users_per_pilot",
+)
 
 
 def smooth_min(values: Array, sharpness: float = 20.0, *, axis: int = -1) -> Array:
@@ -38,7 +53,9 @@ def within_caps(
     max_power_w: Array = DEFAULT["max_power_w"],
     split_power: bool = DEFAULT["split_power"],
     max_ap_power_w: Array = DEFAULT["max_ap_power_w"],
+    max_ap_power_dbm: Array | None = None,
     serving: Array | None = None,
+    **settings: Any,
 ) -> Array:
     """Powers in W within the caps, as a smooth function of a model's output x.
 
@@ -53,15 +70,21 @@ def within_caps(
     antennas : int
         Give it as for the network: with `split_power` it divides the uplink's cap.
     max_power_w : float or (..., user) array
-    max_ap_power_w : float or (..., ap) array
+    max_ap_power_w, max_ap_power_dbm : float or (..., ap) array
     serving : (..., ap, user) booleans, optional
         In the downlink, links that are off get no power. `gain > 0` turns off the blocked ones.
+    **settings
+        The other settings of `spectral_efficiency`, which have no effect here. Pass both the same.
 
     Returns
     -------
     array
         Of the output's shape, library, device and precision.
     """
+    for name in settings:
+        if name not in OTHER_SETTINGS:
+            hint = "" if name in SETTINGS else suggestion(name, SETTINGS)
+            raise ValueError(f"within_caps has no argument '{name}'{hint}")
     direction, antennas, split_power = checked(
         direction=direction, antennas=antennas, split_power=split_power
     ).values()
@@ -79,6 +102,11 @@ def within_caps(
         raise ValueError(f"the downlink's output must have the axes (..., ap, user), not {shape}")
     aps, users = shape[-2:]
     output = arrays.real("output", output, ap=aps, user=users)
+    if max_ap_power_dbm is not None:
+        if not (isinstance(max_ap_power_w, float) and max_ap_power_w == DEFAULT["max_ap_power_w"]):
+            raise ValueError("give max_ap_power_w or max_ap_power_dbm, not both")
+        cap_dbm = arrays.real("max_ap_power_dbm", max_ap_power_dbm, ap=aps)
+        max_ap_power_w = 10 ** (cap_dbm / 10) / 1000
     cap_w = arrays.non_negative("max_ap_power_w", max_ap_power_w, ap=aps)
     if serving is not None:
         is_on = arrays.real("serving", serving, ap=aps, user=users) != 0

@@ -1,10 +1,13 @@
 """The smooth minimum, and the map to powers within the caps."""
 
+import inspect
+
 import numpy as np
 import pytest
 from scipy.special import expit, logsumexp, softmax
 
-from cellfree.differentiable import smooth_min, within_caps
+import cellfree
+from cellfree.differentiable import smooth_min, spectral_efficiency, within_caps
 
 OUTPUT = np.random.default_rng(0).normal(0, 3, (2, 3, 5))
 
@@ -43,6 +46,16 @@ def test_an_ap_shares_its_cap_between_its_links_and_silence(library):
     np.testing.assert_allclose(library.to_numpy(power_w), expected, rtol=1e-12)
 
 
+def test_it_takes_all_settings_of_spectral_efficiency(library):
+    settings = inspect.getfullargspec(spectral_efficiency).kwonlydefaults | {"antennas": 4}
+    output = library.array(OUTPUT)
+    power_w = within_caps(output, **settings)
+    np.testing.assert_allclose(library.to_numpy(power_w), expit(OUTPUT) * 0.05, rtol=1e-12)
+    power_w = within_caps(output, **settings | {"direction": "downlink"}, max_ap_power_dbm=30)
+    shares = softmax(np.pad(OUTPUT, ((0, 0), (0, 0), (0, 1))), axis=-1)[..., :-1]
+    np.testing.assert_allclose(library.to_numpy(power_w), shares, rtol=1e-12)
+
+
 @pytest.mark.parametrize("bits", [32, 64])
 def test_neither_rounding_nor_huge_outputs_exceed_a_cap(library, bits):
     output = np.random.default_rng(0).normal(size=(200, 40)) + 1000
@@ -65,6 +78,8 @@ def test_neither_rounding_nor_huge_outputs_exceed_a_cap(library, bits):
         (lambda: within_caps(OUTPUT, max_power_w=-10), "not negative"),
         (lambda: within_caps(OUTPUT[0, 0], direction="downlink"), r"\(..., ap, user\)"),
         (lambda: within_caps(OUTPUT, direction="down"), "direction"),
+        (lambda: within_caps(OUTPUT, antenas=4), "no argument 'antenas'.*antennas"),
+        (lambda: spectral_efficiency(cellfree.random_network(4, 2), 0.1), "pass network.gain"),
     ],
 )
 def test_bad_arguments_are_refused(call, message):
