@@ -3,7 +3,7 @@
 import ast
 import importlib.util
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from cellfree._base.checks import suggestion
@@ -33,6 +33,26 @@ def asked_for(reference: Reference) -> list[str] | None:
     """The names of its parameters after the first, or None if they cannot be told."""
     function = _definition(reference)
     return None if function is None else _parameters(function)
+
+
+def default_texts(reference: Reference, given: Collection[str]) -> list[str]:
+    """The texts in the defaults of its parameters that are not `given`. They may name files."""
+    path, _ = _main_file(reference)
+    defaults: dict[str, ast.expr | None] = {}
+    for node in _parsed(path).body if path.suffix == ".py" else ():
+        if isinstance(node, ast.FunctionDef) and node.name == reference.name:
+            takes = node.args
+            # Defaults belong to the last parameters.
+            names = [one.arg for one in (*takes.posonlyargs, *takes.args, *takes.kwonlyargs)]
+            values = [*takes.defaults, *takes.kw_defaults]
+            defaults = dict(zip(reversed(names), reversed(values), strict=False))
+    return [
+        node.value
+        for name, default in defaults.items()
+        if default and name not in given
+        for node in ast.walk(default)
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+    ]
 
 
 def _definition(reference: Reference) -> ast.FunctionDef | None:

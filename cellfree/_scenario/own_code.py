@@ -5,7 +5,7 @@ from typing import Any
 
 from cellfree._base.checks import suggestion
 from cellfree._own.reference import Reference
-from cellfree._own.sources import asked_for, option_names
+from cellfree._own.sources import asked_for, default_texts, option_names
 from cellfree._settings.declared import SETTINGS, ignored_by, pick
 from cellfree._settings.setting import Settings
 from cellfree._settings.values import OneOf
@@ -23,6 +23,14 @@ def options_of(functions: Iterable[str], options: Settings | None) -> dict[str, 
     """Those that these functions take, so that a change of another re-runs none of their jobs."""
     taken = _taken(functions)
     return {k: v for k, v in (options or {}).items() if taken is None or k in taken} or None
+
+
+def texts_passed(functions: Iterable[str], options: Settings | None) -> list[str]:
+    """Those that reach these functions as options or as their own defaults. Some name files."""
+    texts = [value for value in (options or {}).values() if isinstance(value, str)]
+    for reference in filter(None, map(Reference.of, functions)):
+        texts += default_texts(reference, options or ())
+    return texts
 
 
 def check_options(functions: Iterable[str], options: Iterable[str]) -> None:
