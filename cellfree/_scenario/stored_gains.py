@@ -34,7 +34,7 @@ class Stored(Source):
     @property
     def gain_settings(self) -> Settings:
         reading = pick(self._reading, *(self._reading.keys() & {"seed", *names(Group.READING)}))
-        return reading | {"gain_file": self.files[0]}
+        return {"their file": self.files[0]} | reading
 
     @cached_property
     def frame(self) -> Frame:

@@ -16,7 +16,7 @@ WITHIN = {"gain_file": "a.npz", "variable": "gain", "powers_variable": "p"}
     [
         (DRAWN, {"aps": 5}, "aps"),
         (DRAWN, {"area_side_m": 300.0}, "area_side_m"),
-        (STORED, {"gain_file": "b.npz"}, "gain_file"),
+        (STORED, {"gain_file": "b.npz"}, "their file"),
         (DRAWN, {"antennas": 2}, None),
         (STORED, {"antennas": 2}, None),
         (WITHIN, {"gain_file": "b.npz"}, None),
