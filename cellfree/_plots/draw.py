@@ -1,14 +1,16 @@
 """From a view of some results to the finished figure."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from cellfree._base.lazy import load
 from cellfree._plots.canvas import canvas
-from cellfree._plots.fitting import fit, fit_ticks
+from cellfree._plots.fitting import fit, fit_ticks, size_in
 from cellfree._plots.fonts import fallback_fonts
 from cellfree._plots.kinds import KINDS
 from cellfree._plots.sheet import Sheet
@@ -17,7 +19,10 @@ from cellfree._plots.view import View
 
 def draw(view: View) -> Sheet:
     options = view.options
-    with canvas(options, options["math"], _texts_of(view)) as figure:
+    with (
+        canvas(options, options["math"], _texts_of(view)) as figure,
+        _naming_bad_math(figure, view),
+    ):
         sheet = Sheet(figure, options["legend"])
         _draw(sheet, view)
         _label_outer(sheet.axes)
@@ -31,7 +36,8 @@ def draw_into(given: Sequence[Axes], view: View) -> Sheet:
     assert isinstance(figure, Figure)
     own_fonts = mpl.rcParams["font.family"]
     fonts = [*own_fonts, *fallback_fonts(_texts_of(view), own_fonts, options["math"])]
-    with mpl.rc_context({"text.parse_math": options["math"], "font.family": fonts}):
+    style = mpl.rc_context({"text.parse_math": options["math"], "font.family": fonts})
+    with style, _naming_bad_math(figure, view):
         sheet = Sheet(figure, options["legend"], given)
         _draw(sheet, view)
         if options["title"] and len(given) == 1:
@@ -73,9 +79,33 @@ def _label_outer(panels: Sequence[Axes]) -> None:
 
 def _texts_of(view: View) -> list[str]:
     """All that users may have typed."""
+    return [text for _, text in _keyed_texts(view)]
+
+
+def _keyed_texts(view: View) -> list[tuple[str, str]]:
+    """Each with the key under which it was typed."""
     options, metric = view.options, view.metric
-    texts = [options["title"], options["xlabel"], options["ylabel"], metric.name, metric.unit]
-    texts += options["names"].values()
+    texts = [(key, options[key]) for key in ("title", "xlabel", "ylabel")]
+    texts += [(f"names.{key}", text) for key, text in options["names"].items()]
+    texts += [("metric", metric.name), ("metric", metric.unit)]
     for name, values in view.dataset.coords.items():
-        texts += [str(name), *(values.to_numpy().flat if values.dtype.kind in "OUT" else ())]
-    return [str(text) for text in texts if text]
+        typed = values.to_numpy().flat if values.dtype.kind in "OUT" else ()
+        texts += [(str(name), text) for text in (name, *typed)]
+    return [(key, str(text)) for key, text in texts if text]
+
+
+@contextmanager
+def _naming_bad_math(figure: Figure, view: View) -> Iterator[None]:
+    """matplotlib's own error for a formula does not say where that was typed."""
+    try:
+        yield
+    except ValueError as error:
+        for key, text in _keyed_texts(view) if "Parse" in str(error) else ():
+            try:
+                size_in(figure, Text(), text)
+            except ValueError as own:
+                raise ValueError(
+                    f"{key} = '{text}': matplotlib's mathtext, which knows only a part of LaTeX, "
+                    f"cannot set this formula ({str(own).strip().splitlines()[-1]})"
+                ) from None
+        raise

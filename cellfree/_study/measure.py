@@ -1,6 +1,7 @@
 """The metrics that are computed from a whole dataset: `gap`, `optimum_share` and the user's own."""
 
 import json
+import re
 import warnings
 from typing import Any
 
@@ -16,6 +17,17 @@ from cellfree._study.selection import method_settings_of, methods_of, scenarios_
 PER_NETWORK = ("scenario", "method", "realization")
 # A method that has one of these of its own solves another problem than the scenario's.
 CHANGE_THE_PROBLEM = {"weights", "priority", "target_se", "joint_precoding"}
+# The word in `store` that keeps each variable.
+STORED_BY = {
+    "gain": "gain",
+    "pilots": "pilots",
+    "pilot_sequences": "pilots",
+    "serving": "serving",
+    "ap_xy_m": "positions",
+    "user_xy_m": "positions",
+    "weights": "weights",
+    "link_power_w": "link_power",
+}
 
 
 def measure(results: xr.Dataset, metric: Own) -> tuple[xr.Dataset, Metric]:
@@ -55,8 +67,14 @@ def optimum(results: xr.Dataset) -> tuple[xr.DataArray, str, str | None]:
 
 
 def _own(results: xr.Dataset, function: OwnFunction) -> tuple[xr.DataArray, Metric]:
-    with xr.set_options(keep_attrs=False):  # type: ignore[no-untyped-call]
-        values = _labelled(function(_with_settings(results)), results, function.name)
+    try:
+        with xr.set_options(keep_attrs=False):  # type: ignore[no-untyped-call]
+            values = _labelled(function(_with_settings(results)), results, function.name)
+    except (AttributeError, KeyError) as error:
+        for name, word in STORED_BY.items():
+            if name not in results and re.search(f"(attribute|named|^) ?'{name}'", str(error)):
+                error.add_note(f"The dataset has {name} only if its experiment has store: [{word}]")
+        raise
     words = function.name.rpartition(":")[2].replace("_", " ").strip(" <>") or "metric"
     words = str(values.attrs.get("long_name", words))
     unit = str(values.attrs.get("units", "1"))

@@ -1,6 +1,7 @@
 """Stage 3: one dataset and one summary table per experiment."""
 
 import json
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from importlib import metadata
@@ -11,7 +12,9 @@ import netCDF4
 import numpy as np
 
 from cellfree._base.atomic import atomic
+from cellfree._base.errors import InputWarning, is_from_own_code, own_traceback
 from cellfree._base.netcdf import open_netcdf
+from cellfree._own.function import is_own
 from cellfree._study.batches import LIBRARIES, read_pieces, read_versions
 from cellfree._study.results import STORED, open_results
 from cellfree._study.unused import unused_by
@@ -49,12 +52,25 @@ def run(task: Task, outputs: tuple[str, ...]) -> None:
             for scenario, method in np.ndindex(len(task["scenarios"]), len(task["methods"]))
         ]
     if task["baseline"]:
-        with open_results(dataset, lazy=True) as results, telling_warnings(task["experiment"]):
-            compared = compared_with(results, task["baseline"], task["metric"])
-        rows = [row | further for row, further in zip(rows, compared, strict=True)]
+        rows = _with_comparison(task, dataset, rows)
     header, cells = list(rows[0]), [list(row.values()) for row in rows]
     write_csv(summary, header, cells)
     write_html(page, header, cells)
+
+
+def _with_comparison(task: Task, dataset: str, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """An own metric must not fail the job: Snakemake would delete the dataset that debugs it."""
+    with open_results(dataset, lazy=True) as results, telling_warnings(task["experiment"]):
+        try:
+            compared = compared_with(results, task["baseline"], task["metric"])
+        except Exception as error:
+            if not is_own(task["metric"]):
+                raise
+            cause = own_traceback(error) if is_from_own_code(error) else error
+            message = f"the summary lacks the comparison, as {task['metric']} failed:\n{cause}"
+            warnings.warn(message, InputWarning, stacklevel=1)
+            return rows
+    return [row | further for row, further in zip(rows, compared, strict=True)]
 
 
 def _copy_batches(task: Task, writer: DatasetWriter) -> dict[str, str]:

@@ -1,5 +1,7 @@
 """Paired comparisons, and the metrics that are computed from a whole dataset."""
 
+import warnings
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -8,8 +10,9 @@ from scipy import stats
 
 import cellfree
 from cellfree._write.tables import write_latex
+from cellfree.pipeline._aggregate import _with_comparison
 from support.figures import FIXTURE, study, words
-from support.networks import ROOT
+from support.networks import DATA, ROOT
 
 ENERGY = f"{ROOT}/examples/energy-efficiency/energy.py:energy_efficiency"
 
@@ -144,3 +147,12 @@ def test_a_pooled_metric_is_compared_pooled():
 def test_an_exponent_is_one_formula_in_latex(tmp_path):
     write_latex(tmp_path / "a.tex", "", ["x"], [["10⁻¹⁴"]])
     assert "10$^{-14}$" in (tmp_path / "a.tex").read_text()
+
+
+@pytest.mark.parametrize("asking", ["results.link_power_w", "results['link_power_w']"])
+def test_a_failing_metric_spares_the_summary_and_hints_at_store(tmp_path, capsys, asking):
+    (tmp_path / "mine.py").write_text(f"def f(results): return {asking}")
+    task = {"experiment": "a", "baseline": "exact", "metric": f"{tmp_path}/mine.py:f"}
+    with warnings.catch_warnings(action="default"):
+        assert _with_comparison(task, DATA / "format-2/fixture.nc", [{"a": 1}]) == [{"a": 1}]
+    assert "store: [link_power]" in capsys.readouterr().err

@@ -171,3 +171,8 @@ def test_no_series_is_named_after_a_setting_that_it_ignores():
     along = looks(cellfree.plot(dataset, "sweep", x="precoding").axes[0])
     assert list(along) == ["uplink, precoding unused", "downlink"]
     assert "precoding unused" in words(cellfree.plot(dataset, "cdf", panel="precoding"))
+
+
+def test_a_bad_formula_is_named_with_its_key():
+    with pytest.raises(ValueError, match=r"names.exact = '\$\\bm\{x\}\$'.*Unknown symbol"):
+        cellfree.plot(GRID, "cdf", math=True, names={"exact": r"$\bm{x}$"})
