@@ -114,7 +114,8 @@ def draw_panels(
     entries: dict[str, Any] = {}
     for axes, panel in zip(tiles, panels, strict=True):
         entries |= _draw_aps(axes, panel, caps_w) | _draw_users(axes, panel, norm)
-        frame(axes, np.concatenate([panel.ap_xy_m, panel.user_xy_m]))
+        alike = [other for other in panels if np.array_equal(other.user_xy_m, panel.user_xy_m)]
+        frame(axes, np.concatenate([panel.user_xy_m, *(other.ap_xy_m for other in alike)]))
     sheet.add_colour_bar(tiles[0].collections[-1], title)
     sheet.add_legend(entries | dict(note or {}), below=True)
 
@@ -148,22 +149,24 @@ def frame(axes: Axes, points_m: Floats) -> None:
 
 
 def _draw_aps(axes: Axes, panel: Panel, caps_w: Sequence[float]) -> dict[str, Any]:
-    """In the downlink an AP is a gauge: as tall as its cap, and filled to its load."""
+    """In the downlink an AP is a gauge: filled to the share of its own cap that it spends."""
     if panel.loads_w is None:
         (line,) = axes.plot(*panel.ap_xy_m.T, "^", color="0.25", markersize=2.5, markeredgewidth=0)
         return {"AP": line}
     empty: dict[str, Any] = {"facecolor": "none", "edgecolor": "0.1", "linewidth": 0.4}
     full: dict[str, Any] = {"facecolor": LOAD_COLOR, "linewidth": 0}
     wide_in, tall_in = GAUGE_IN
-    for powers_w, look in zip(panel.loads_w, (full, empty), strict=True):
-        tops = np.minimum(powers_w / max(caps_w), 2) - 0.5
+    load_w, cap_w = panel.loads_w
+    used = np.divide(load_w, cap_w, out=np.zeros_like(load_w), where=cap_w > 0)
+    for shares, look in ((used, full), (np.ones_like(used), empty)):
+        tops = np.minimum(shares, 2) - 0.5
         bars = [[(-0.5, -0.5), (0.5, -0.5), (0.5, top), (-0.5, top)] for top in tops]
         gauges = PolyCollection(
             bars, offsets=panel.ap_xy_m, offset_transform=axes.transData, zorder=2, **look
         )
         gauges.set_transform(Affine2D().scale(wide_in, tall_in) + axes.figure.dpi_scale_trans)
         axes.add_collection(gauges, autolim=False)
-    words = "its cap," if min(caps_w) == max(caps_w) else "its cap, up to"
+    words = "its cap," if min(caps_w) == max(caps_w) else f"its own cap, {min(caps_w):.3g} to"
     return {"AP's load": Patch(**full), f"{words} {max(caps_w):.3g} W": Patch(**empty)}
 
 

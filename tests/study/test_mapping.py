@@ -176,3 +176,15 @@ def test_no_series_is_named_after_a_setting_that_it_ignores():
 def test_a_bad_formula_is_named_with_its_key():
     with pytest.raises(ValueError, match=r"names.exact = '\$\\bm\{x\}\$'.*Unknown symbol"):
         cellfree.plot(GRID, "cdf", math=True, names={"exact": r"$\bm{x}$"})
+
+
+def test_a_gauge_shows_the_share_of_its_own_cap_and_like_maps_share_their_limits():
+    dataset = study(label=["a", "b"]).copy(deep=True)
+    dataset.ap_xy_m[1] *= 3
+    caps_w = dataset.min_se * 0 + (dataset.ap + 1) / 20
+    figure = cellfree.plot(dataset.assign(ap_power_w=caps_w / 2, ap_power_cap_w=caps_w), "map")
+    for gauges, top in zip(figure.axes[0].collections, (0, 0.5), strict=False):
+        assert_allclose(
+            [path.get_extents().intervaly for path in gauges.get_paths()], [[-0.5, top]] * 9
+        )
+    assert figure.axes[0].axis() == figure.axes[1].axis()
