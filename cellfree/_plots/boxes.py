@@ -23,6 +23,7 @@ HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\", "----", "oo")
 WHISKER_PERCENTILES = (5, 95)
 GROUP_WIDTH, LEAST_SLOT_IN = 0.8, 0.07
 INK = "0.15"
+GREY_WEIGHTS, DARKEST_FILL = (0.3, 0.59, 0.11), 0.4
 
 # It draws samples at a position and with a width, and returns the numbers that it shows.
 Shape = Callable[[Axes, Floats, float, float, dict[str, Any]], dict[str, Any]]
@@ -82,9 +83,12 @@ def _side_by_side(sheet: Sheet, view: View, shape: Shape) -> None:
 
 
 def _fill(color: Any, hatch: str) -> dict[str, Any]:
-    """The colour is lightened, so that lines show on it."""
+    """The colour is lightened, so that lines show on it, and more so if it is dark."""
+    rgb = np.array(to_rgb(color))
+    darkness = 1 - rgb @ GREY_WEIGHTS
+    strength = 0.65 if 0.65 * darkness <= DARKEST_FILL else DARKEST_FILL / darkness
     return {
-        "facecolor": tuple(0.35 + 0.65 * part for part in to_rgb(color)),
+        "facecolor": tuple(1 - strength * (1 - rgb)),
         "edgecolor": INK,
         "linewidth": 0.5,
         "hatch": hatch,

@@ -15,7 +15,7 @@ ENTRY_PADDING = 5.7
 FREE_ROWS = 2
 WIDEST_BESIDE = 0.25
 BESIDE_AXES: dict[str, dict[str, Any]] = {
-    "below": {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": 2, "frameon": False},
+    "below": {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "frameon": False},
     "right": {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False},
 }
 
@@ -51,9 +51,27 @@ def add_legend(
 
 
 def add_legend_to_axes(axes: Axes, entries: dict[str, Any], place: str, **options: Any) -> None:
-    if place != "auto":
-        options = BESIDE_AXES.get(place, {"loc": place.replace("-", " ")})
-    _legend_in(axes, entries, **options)
+    figure = axes.get_figure(root=True)
+    assert isinstance(figure, Figure)
+    if place == "auto":
+        legend = _legend_in(axes, entries, **options)
+        # Only a layout engine makes room for a legend outside the axes.
+        if not (figure.get_layout_engine() and _covers_a_curve(legend, axes)):
+            return
+        place = "below"
+    options = BESIDE_AXES.get(place, {"loc": place.replace("-", " ")})
+    if place != "below":
+        _legend_in(axes, entries, **options)
+        return
+    room = axes.get_window_extent().width
+    for columns in range(min(4, len(entries)), 0, -1):
+        legend = _legend_in(axes, entries, ncols=columns, **options)
+        if legend.get_window_extent().width <= room:
+            return
+    texts = legend.get_texts()
+    handles = legend.get_window_extent().width - max(t.get_window_extent().width for t in texts)
+    for text in texts:
+        rewrap(figure, text, max(room - handles, room / 2) / figure.dpi)
 
 
 def _legend_in(parent: Axes | Figure, entries: dict[str, Any], **options: Any) -> Legend:

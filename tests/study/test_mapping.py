@@ -188,3 +188,9 @@ def test_a_gauge_shows_the_share_of_its_own_cap_and_like_maps_share_their_limits
             [path.get_extents().intervaly for path in gauges.get_paths()], [[-0.5, top]] * 9
         )
     assert figure.axes[0].axis() == figure.axes[1].axis()
+
+
+def test_a_legend_below_given_axes_is_no_wider_than_they_are():
+    axes = Figure(figsize=(7, 4)).subplots(1, 2)[0]
+    cellfree.plot(GRID, "box", color="antennas", dash="method", legend="below", ax=axes)
+    assert axes.get_legend().get_window_extent().width <= axes.bbox.width
