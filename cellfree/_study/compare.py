@@ -134,6 +134,8 @@ def _of_pooled_quantiles(se: Floats, baseline_se: Floats, level: float) -> dict[
 
     def compared(rows: Any) -> tuple[float, float]:
         ours, theirs = np.quantile(se[rows], level), np.quantile(baseline_se[rows], level)
+        if np.isclose(ours, theirs, rtol=TIE, atol=0):
+            ours = theirs
         return float(ours - theirs), float(ours / theirs) if theirs else np.nan
 
     ends = np.full((2, 2), np.nan)

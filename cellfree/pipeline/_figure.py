@@ -11,6 +11,7 @@ from cellfree._plots.sheet import Sheet
 from cellfree._plots.view import View
 from cellfree._study.own_figure import note_figure
 from cellfree._study.results import open_results
+from cellfree._study.unused import unused_in
 from cellfree._write.tables import write_csv
 from cellfree.pipeline._task import Task, result_path, telling_warnings
 
@@ -23,9 +24,18 @@ def run(task: Task, outputs: tuple[str, ...]) -> None:
         view = View.of(results, task["options"], task["colors"])
         sheet = draw(view)
         save(sheet.figure, pictures)
+        _blank_unused(sheet, view)
         _write_numbers(numbers, sheet)
         write_summary(latex, view)
     note_figure(dataset, task["options"], task["colors"])
+
+
+def _blank_unused(sheet: Sheet, view: View) -> None:
+    """A setting on an axis keeps its value, which says where the point is."""
+    scenarios, axes = view.dataset.scenario.to_numpy(), {view.options["x"], view.options["y"]}
+    unused = dict(zip(scenarios.tolist(), unused_in(view.dataset), strict=True))
+    for row in sheet.numbers:
+        row.update({name: "" for name in unused[row["scenario"]] - axes if name in row})
 
 
 def _write_numbers(path: Path, sheet: Sheet) -> None:
