@@ -17,13 +17,15 @@ from cellfree._study.naming import (
 )
 from cellfree._study.results import SE_UNIT
 from cellfree._study.selection import methods_of
+from cellfree._study.unused import without_repeats
 from cellfree._write.tables import write_latex
 
 USUAL = ("min_se", "se_5th", "sum_se")
 
 
 def write_summary(path: PathLike, view: View) -> None:
-    dataset, names, baseline = view.dataset, view.options["names"], view.options["baseline"]
+    dataset = without_repeats(view.dataset, axes=())
+    names, baseline = view.options["names"], view.options["baseline"]
     # All at once would be wider than a page.
     is_crowded = baseline or (view.options["has_named_metric"] and view.metric_key not in USUAL)
     metrics = {key: METRICS[key] for key in (["min_se"] if is_crowded else USUAL)}
