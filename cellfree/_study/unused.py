@@ -1,4 +1,4 @@
-"""The settings that a scenario has but ignores, as the uplink does its `precoding`."""
+"""The settings that a scenario has but ignores, because of its direction or its scheme."""
 
 from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING
