@@ -12,6 +12,7 @@ import cellfree
 from cellfree._base import netcdf
 from cellfree._study.metrics import mean_estimate, quantile_estimate, share_estimate
 from cellfree._study.naming import scenario_names
+from support.figures import study
 from support.networks import DATA, EXPECTED
 
 FIXTURE = DATA / "format-1" / "fixture.nc"
@@ -59,7 +60,7 @@ def test_names_hold_only_what_tells_curves_apart():
         "users": [1, 2] * 2,
         "antennas": [1, 1, 4, 4],
     }
-    dataset = xr.Dataset(coords={key: ("scenario", values) for key, values in settings.items()})
+    dataset = study(**settings)
     assert scenario_names(dataset, along="aps") == ["1 antenna"] * 2 + ["4 antennas"] * 2
     assert scenario_names(dataset)[3] == "20 APs, 2 users, 4 antennas"
 
