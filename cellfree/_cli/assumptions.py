@@ -36,9 +36,10 @@ def assumptions(scenario: Scenario, network: Network, realizations: int) -> dict
 
 
 def _radio(network: Network) -> list[str]:
-    kind = "correlated " * is_correlated(network)
+    kind = "correlated " if is_correlated(network) else ""
+    antennas = "antenna" if network.antennas == 1 else "antennas"
     facts = [
-        f"{network.antennas} {kind}antenna{'s' * (network.antennas > 1)} per AP",
+        f"{network.antennas} {kind}{antennas} per AP",
         _caps(network),
         f"pilots {network.pilot_power_w * 1000:.4g} mW",
         f"noise {to_db(network.noise_power_w * 1000):.1f} dBm",

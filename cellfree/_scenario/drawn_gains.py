@@ -62,10 +62,10 @@ class Drawn(Source):
     @property
     def notes(self) -> list[str]:
         site = self._layout.deployment()
-        return [
+        notes = [
             f"drawn from {site.propagation}",
-            *["wrapped around"] * bool(self.sites(0).wrap_side_m),
         ]
+        return [*notes, "wrapped around"] if self.sites(0).wrap_side_m else notes
 
     def warnings(self, settings: Settings) -> list[str]:
         reading = pick(settings, *names(Group.READING))
