@@ -62,9 +62,7 @@ class Drawn(Source):
     @property
     def notes(self) -> list[str]:
         site = self._layout.deployment()
-        notes = [
-            f"drawn from {site.propagation}",
-        ]
+        notes = [f"drawn from {site.propagation}"]
         return [*notes, "wrapped around"] if self.sites(0).wrap_side_m else notes
 
     def warnings(self, settings: Settings) -> list[str]:

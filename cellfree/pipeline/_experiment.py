@@ -14,6 +14,7 @@ from cellfree._scenario.open_gains import Sources, overridden
 from cellfree._scenario.own_code import check_options, own_functions
 from cellfree._scenario.positions import position_files
 from cellfree._scenario.scenario import SCENARIO_SETTINGS, Scenario
+from cellfree._scenario.stored_powers import powers_on_several_gains
 from cellfree._settings.declared import SETTINGS, pick
 from cellfree._settings.setting import Settings
 from cellfree._study import grid
@@ -125,6 +126,9 @@ class PlannedExperiment:
             unread = unread_by_all([row[at].solve for row in self.grid])
             for line in ignored_among(variant.settings, unread):
                 yield f"{path}.methods[{at}]: {line}"
+        powers = (cell.solve.solver.powers for cell in itertools.chain(*self.grid))
+        for line in powers_on_several_gains(powers):
+            yield f"{path}: {line}"
         if "link_power" in self.store and not any(p.scenario.has_link_powers for p in points):
             yield f"{path}.store: link_power has no effect with the uplink"
 

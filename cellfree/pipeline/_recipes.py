@@ -14,7 +14,7 @@ from cellfree._costs.sizes import network_bytes
 from cellfree._own.function import is_own
 from cellfree._own.reference import Reference
 from cellfree._scenario.memo import Memo
-from cellfree._scenario.own_code import own_functions
+from cellfree._scenario.own_code import own_functions, texts_passed
 from cellfree._scenario.scenario import Scenario
 from cellfree._settings.declared import SETTINGS, changed
 from cellfree._study import fingerprint
@@ -90,9 +90,9 @@ class Recipes:
         return _imports.edited(self._root, self._root / batch_folder(self._experiment, folder))
 
     def _own_code(self, settings: dict[str, Any], *methods: str) -> dict[str, str]:
-        """An option that names a file, such as a trained model, counts as code too."""
+        """An option or a default that names a file, such as a trained model, counts as code too."""
         digests = {text: self._of_function(text) for text in own_functions(settings, methods)}
-        named = [v for v in (settings.get("options") or {}).values() if isinstance(v, str)]
+        named = texts_passed(digests, settings.get("options"))
         return digests | {name: self._of_file(name) for name in named if _is_file(name)}
 
     def _of_function(self, text: str) -> str:

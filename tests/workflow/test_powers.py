@@ -10,7 +10,7 @@ from cellfree._scenario.memo import Memo
 from cellfree._scenario.open_gains import Sources
 from cellfree._scenario.scenario import Scenario
 from cellfree._study.config import ConfigError
-from cellfree.pipeline.plan import Study
+from cellfree.pipeline.plan import Study, load_study
 from support.studies import Folder
 
 POWER_W = np.random.default_rng(2).uniform(0.02, 0.2, (4, 3))
@@ -88,3 +88,21 @@ def test_a_job_reads_only_its_part(here, monkeypatch, name, save):
     powers = Scenario(given, Sources(Memo(here / "cache"))).solver.powers
     assert_array_equal(list(powers.each(range(1, 3))), POWER_W[1:3])
     assert read == ([1, 2] if name == "p.npy" else [])  # a text is parsed once, for all jobs
+
+
+def test_one_file_on_different_gains_is_pointed_out(here, capsys):
+    np.save("gnn.npy", POWER_W)
+    stored = {"name": "GNN", "powers_file": "gnn.npy", "powers_unit": "w"}
+    load_study("none", config(stored, noise_figure_db=[5, 6]))
+    assert not capsys.readouterr().err
+    load_study("none", config(stored, aps=[5, 6]))
+    assert "gnn.npy" in capsys.readouterr().err
+
+
+def test_a_model_in_a_default_argument_is_watched(here):
+    (here / "mine.py").write_text("def f(network, model='w.txt'):\n    return network.power_cap_w")
+    planned = []
+    for content in ("1", "1", "22"):
+        (here / "w.txt").write_text(content)
+        planned.append(Study(config("mine.py:f")).aggregate("small"))
+    assert planned[0] == planned[1] != planned[2]
