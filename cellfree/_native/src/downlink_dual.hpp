@@ -46,6 +46,7 @@ class DualUplink {
         padded_aps = round_up(aps, lanes);
         users = network.users;
         is_signed_ = options.is_signed;
+        is_dense_ = true;
         for (Matrix* matrix : {&means, &spreads, &active_}) matrix->assign_zeros(users, aps);
         spreads_by_ap.assign_zeros(aps, users);
         constexpr Index step = 32;  // so that rows are written in whole cache lines
@@ -76,7 +77,10 @@ class DualUplink {
         point.q.assign(from.q.begin(), users);
         point.mix.assign(from.mix);
         point.coupling.interference.assign(from.coupling.interference);
-        find_noise(from.weights, point);
+        point.coupling.noise_w.resize(users);
+        for (Index user = 0; user < users; ++user)
+            point.coupling.noise_w[user] =
+                weighted_squares(from.weights[user], point.price.begin(), aps);
         for (int round = 0; round < max_rounds; ++round) {
             balance_.run(point.coupling, TotalCap{}, 1 + tolerance / 2, point.q);
             find_best_weights(point, tolerance);
@@ -125,14 +129,8 @@ class DualUplink {
             means[place][ap] = scale * beta;
             spreads[place][ap] = spreads_by_ap[ap][place] = beta * cap_w;
             active_[place][ap] = beta > 0 && is_served ? 1 : 0;
+            is_dense_ = is_dense_ && beta > 0 && is_served;
         }
-    }
-
-    void find_noise(const Matrix& weights, DualPoint& point) const {
-        point.coupling.noise_w.resize(users);
-        for (Index user = 0; user < users; ++user)
-            point.coupling.noise_w[user] =
-                weighted_squares(weights[user], point.price.begin(), aps);
     }
 
     void find_best_weights(DualPoint& point, double tolerance) {
@@ -143,6 +141,7 @@ class DualUplink {
         for (double& each : point.inverse_d) each = 1 / each;
         point.weights.resize(users, aps);
         point.best_sinr.resize(users);
+        point.coupling.noise_w.resize(users);
         point.coupling.interference.assign_zeros(users, users);
         for (Index group = 0; group < groups.count(); ++group) {
             for (Index own = 0; own < groups.size(group); ++own) {
@@ -159,7 +158,6 @@ class DualUplink {
                          count);
             add_product(point.coupling.interference, as_is(squares_), spreads_by_ap[first], count);
         }
-        find_noise(point.weights, point);
     }
 
     // Hand a user's t to `use`, with 1 / d on the links that are on and 0 on the others.
@@ -170,7 +168,7 @@ class DualUplink {
         const Index end = padded_aps;
         const double* mix = point.mix[start + own];
         const double* first_means = means[start];
-        const double* active = active_[start + own];
+        const double* active = active_[is_dense_ ? 0 : start + own];  // one row stays in the cache
         const double* inverse_d = point.inverse_d.begin();
         const double lowest = is_signed_ ? -infinity : 0;
         for (Index ap = 0; ap < end; ap += lanes) {
@@ -240,9 +238,11 @@ class DualUplink {
             total += point.mix[user][at] * point.mix[user][at] / point.q[start + at];
         }
         point.best_sinr[user] = point.q[user] * total;
+        point.coupling.noise_w[user] = weighted_squares(u, point.price.begin(), aps);
     }
 
     bool is_signed_ = false;
+    bool is_dense_ = true;
     Matrix active_;  // (user, ap) of 0 and 1
     Balance balance_;
     Matrix squares_;
