@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cellfree._base.arrays import Floats
+from cellfree._base.arrays import Floats, largest, smallest
 
 
 def whole_number(name: str, value: Any, minimum: int = 1) -> int:
@@ -99,7 +99,7 @@ def one_per_user(
     if power.shape not in ((), (users,)):
         raise ValueError(f"{name} must be one number or {users}, one per {of}; got {power.shape}")
     power = power if power.shape else np.full(users, power)
-    if not (power.min() > 0 and power.max() < np.inf):
+    if not (smallest(power) > 0 and largest(power) < np.inf):
         for user, entry in enumerate(power.tolist()):
             positive_number(f"{name} of {of} {user}", entry, or_zero=or_zero)
     return power

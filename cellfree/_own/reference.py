@@ -21,7 +21,7 @@ class Reference(NamedTuple):
 
     @classmethod
     def of(cls, text: object) -> "Reference | None":
-        match = FORM.fullmatch(text.strip()) if isinstance(text, str) else None
+        match = FORM.fullmatch(text.strip()) if isinstance(text, str) and ":" in text else None
         return cls(match["home"], match["name"]) if match else None
 
     @property

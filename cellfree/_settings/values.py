@@ -10,6 +10,7 @@ import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 from cellfree._base.checks import (
@@ -125,7 +126,7 @@ class OneOf(Kind):
     takes_own: bool = False
     """A function of the user's can stand in for a name."""
 
-    @property
+    @cached_property
     def names(self) -> Collection[str]:
         return load(f"cellfree.{self.source}") if isinstance(self.source, str) else self.source
 
@@ -147,6 +148,8 @@ class OneOf(Kind):
         return name
 
     def check(self, name: str, value: Any) -> Any:
+        if isinstance(value, str) and value in self.names:
+            return value
         return value if self.takes_own and is_own(value) else choice(name, value, self.names)
 
 

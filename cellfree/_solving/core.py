@@ -84,7 +84,8 @@ def find(network: Network, task: Task, solver: Solver, stack: Stack | None = Non
     settings, is_downlink = task.settings, network.direction == "downlink"
     priority, target_se = settings["priority"], settings["target_se"]
     *count, aps, users = links.gain.shape
-    results = np.full((*count, 2 * users + 3), np.nan)
+    results = np.empty((*count, 2 * users + 3))
+    results.fill(np.nan)
     weights = None
     if is_downlink or stack is None or stack.keeps_weights:
         weights = (np.zeros if stack else np.empty)((*count, users, aps))
@@ -119,6 +120,6 @@ def find(network: Network, task: Task, solver: Solver, stack: Stack | None = Non
         bound=results[..., -3],
         is_bound_final=solver.is_bound_final,
         gap=None if priority is None and target_se is None else results[..., -2],
-        converged=results[..., -1] == CONVERGED,
+        converged=results[..., -1] == CONVERGED if stack else results.item(-1) == CONVERGED,
         failure=out_of_rounds(settings),
     )

@@ -18,7 +18,7 @@ from cellfree._solving.own_methods import answered, is_batched
 from cellfree._solving.solution import ConvergenceWarning, Solutions
 from cellfree._solving.stack import Stack
 from cellfree._system_model.network import Network, budget_of, has_simple_fading
-from cellfree._system_model.plausibility import warn_about_gains
+from cellfree._system_model.plausibility import may_be_doubted, warn_about_gains
 
 # Networks in a chunk of work in NumPy, and links in a batch of the user's method.
 CHUNK, BATCH_LINKS = 16, 2**22
@@ -89,9 +89,9 @@ def solve_stack(
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(work.solve, others))  # an error cancels the chunks not yet begun
 
-    warn_about_gains(stack.gain, budget_of(stack.first), stacklevel=3)
-    se = stack.first.spectral_efficiency(work.arrays["sinr"])
-    solutions = Solutions(se=se, min_se=se.min(axis=1), **work.arrays)
+    if work.has_doubts:
+        warn_about_gains(stack.gain, budget_of(stack.first), stacklevel=3)
+    solutions = Solutions(**work.arrays)
     if failed := np.flatnonzero(~solutions.converged).tolist():
         count = f"{len(failed)} of {len(solutions)} solves"
         message = f"{count} did not converge, first that of realization {failed[0]}"
@@ -105,6 +105,7 @@ class _Work:
     def __init__(self, stack: Stack, keeps_weights: bool, keeps_infeasible: bool) -> None:
         self._stack, self.arrays = stack, dict[str, Any]()
         self._keeps_weights, self._keeps_infeasible = keeps_weights, keeps_infeasible
+        self.has_doubts = False
         self._is_batched = is_batched(stack.task.method)
         with blaming("realization 0"):
             self._task = steps.with_checked_goals(stack.task, stack.first.users)
@@ -129,6 +130,9 @@ class _Work:
         else:
             for index in left:
                 self._solve_one(*self._stack.at(index))
+        totals = np.einsum("rau->ru", self._stack.gain[chunk.start : chunk.stop])
+        if may_be_doubted(totals.min(), totals.max(), budget_of(self._stack.first)):
+            self.has_doubts = True
 
     def _solve_in_core(self, chunk: range, solver: core.Solver) -> Sequence[int]:
         """Return the realizations that the core has left."""
@@ -147,7 +151,10 @@ class _Work:
         self._store(task.realization, found, network.pilots)
 
     def _store(self, at: int | slice, found: Found, pilots: ArrayLike) -> None:
+        se = self._stack.first.spectral_efficiency(found.sinr)
         values = {
+            "se": se,
+            "min_se": se.min(axis=-1),
             "power_w": found.power_w,
             "sinr": found.sinr,
             "sinr_upper_bound": found.bound,

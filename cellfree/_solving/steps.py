@@ -6,6 +6,7 @@ import warnings
 
 import numpy as np
 
+from cellfree._base.arrays import smallest
 from cellfree._base.checks import one_per_user
 from cellfree._control.found import Answer, Found, Task
 from cellfree._own.function import Own, OwnFunction, is_own
@@ -37,7 +38,7 @@ def certify(network: Network, task: Task, found: Found, stack: core.Stack | None
     """Settle the bound and the gap, of one network or of a stack that the core has solved."""
     if found.bound_kind == "none":
         return found._replace(bound=np.inf, gap=np.inf)
-    bound, lowest = found.bound, found.sinr.min(axis=-1)
+    bound, lowest = found.bound, found.sinr.min(axis=1) if stack else smallest(found.sinr)
     if not found.is_bound_final and np.any(is_loose := bound > lowest * (1 + LOOSEST_GAP)):
         exact = _max_min_task(task)
         if stack and (solver := core.solver_for(network, exact)):

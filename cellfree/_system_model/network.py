@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellfree._base.arrays import Booleans, Complexes, Floats, from_db, largest, to_db
+from cellfree._base.arrays import Booleans, Complexes, Floats, from_db, largest, smallest, to_db
 from cellfree._base.checks import one_per_user, positive_number, real_array
 from cellfree._settings.declared import DEFAULT, checked
 from cellfree._settings.setting import Settings
@@ -341,7 +341,7 @@ def _common_value(values: ArrayLike) -> ArrayLike:
     `dataclasses.replace` hands such a read-only array on, perhaps to a gain of another shape.
     """
     if isinstance(values, np.ndarray) and not values.flags.writeable:
-        return values.item(0) if values.size and (values == values.item(0)).all() else values
+        return values.item(0) if values.size and smallest(values) == largest(values) else values
     return values
 
 

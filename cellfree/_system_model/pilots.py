@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cellfree._base.arrays import Complexes, Floats, Indices
+from cellfree._base.arrays import Complexes, Floats, Indices, largest, smallest
 from cellfree._base.checks import numeric_array, whole_number
 from cellfree._base.errors import blaming
 from cellfree._own.function import Own, OwnFunction
@@ -137,6 +137,8 @@ def checked_pilots(pilots: ArrayLike, users: int, pilot_length: int) -> Pilots:
 
 
 def _checked_indices(indices: NDArray[Any], pilot_length: int) -> Indices:
+    if indices.dtype.kind in "iu" and smallest(indices) >= 0 and largest(indices) < pilot_length:
+        return indices.astype(np.intp)
     for user, pilot in enumerate(indices.tolist()):
         if not 0 <= pilot < pilot_length or pilot % 1:
             raise ValueError(
