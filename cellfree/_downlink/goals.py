@@ -7,7 +7,7 @@ powers q that sum to sum_m lambda_m P_m. Here an AP's power is a share of its ca
 
 import numpy as np
 
-from cellfree._base.arrays import Floats, smallest
+from cellfree._base.arrays import Floats, largest, smallest
 from cellfree._control.caps import Caps, SharedCaps
 from cellfree._control.coupling import Coupling
 from cellfree._control.levels import MARGIN, highest_level, least_powers
@@ -68,6 +68,10 @@ class Level(Goal):
     def dual_powers(
         self, coupling: Coupling, near: Floats, tolerance: float = 1e-13
     ) -> Floats | None:
+        if not self.floor.any():
+            balanced = _by_logarithmic_steps(coupling.times(self.slope), near, tolerance)
+            if balanced is not None:
+                return balanced
         floor = self.floor * (1 - self.margin)
         return highest_level(coupling, floor, self.slope, near, self._total, tolerance)
 
@@ -104,6 +108,30 @@ class LeastPower(Goal):
         """Powers that exceed no target lie below the least ones."""
         is_proof = least_w > 0 and (sinr * ROUNDING_MARGIN <= self.floor).all()
         return float(1 / least_w) if is_proof else np.inf
+
+
+def _by_logarithmic_steps(coupling: Coupling, power: Floats, tolerance: float) -> Floats | None:
+    """Equal SINRs for powers that sum to 1, by the bold steps of the uplink's `exact`.
+
+    From nearby they are quicker than `highest_level`. None if one does not halve the spread.
+    """
+    limit = np.inf
+    while True:
+        power = power / power.sum()
+        disturbance = coupling.interference @ power + coupling.noise_w
+        excess = np.log(disturbance / power)
+        spread = largest(excess) - smallest(excess)
+        if not spread < limit:
+            return None
+        if spread <= tolerance:
+            return power
+        limit = spread / 2
+        system = np.eye(len(power)) * (1 + 1e-13) - coupling.interference * (
+            power / disturbance[:, None]
+        )
+        sides = np.column_stack([excess - largest(excess), np.ones(len(power))])
+        x, y = np.linalg.solve(system, sides).T
+        power = power * np.exp((x - (power @ x) / (power @ y) * y).clip(-30, 30))
 
 
 def downlink_powers(dual: Coupling, dual_power: Floats) -> Floats:
