@@ -86,8 +86,11 @@ def solve_stack(
         for chunk in others:
             work.solve(chunk)
     else:
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(work.solve, others))  # an error cancels the chunks not yet begun
+        pool = ThreadPoolExecutor(threads)
+        try:
+            list(pool.map(work.solve, others))
+        finally:  # an error or Ctrl-C cancels the chunks that have not begun
+            pool.shutdown(cancel_futures=True)
 
     if work.has_doubts:
         warn_about_gains(stack.gain, budget_of(stack.first), stacklevel=3)

@@ -8,6 +8,9 @@ import pytest
 import cellfree
 from cellfree._system_model.reassignment import full_power_sinr
 
+# Both directions get the caps of both.
+pytestmark = pytest.mark.filterwarnings("ignore:max_ap_power_w has no effect with the uplink")
+
 RADIO = {"antennas": 3, "pilot_length": 4, "pilot_power_w": 0.01, "noise_power_w": 2e-13}
 RADIO |= {"max_power_w": np.linspace(0.05, 0.4, 9), "max_ap_power_w": np.linspace(0.1, 1, 12)}
 
