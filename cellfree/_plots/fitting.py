@@ -36,9 +36,8 @@ def fit(figure: Figure, title: str) -> None:
     changes = [_fit_labels(figure, axes) for axes in figure.axes]
     if any(changes):
         _lay_out(figure)
-    if any(axes.get_aspect() == 1 for axes in figure.axes):
-        _lay_out(figure)
-        figure.set_layout_engine("none")  # each further pass would shrink square axes again
+    if maps := [axes for axes in figure.axes if axes.get_aspect() == 1]:
+        _lay_out_maps(figure, maps)
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
             _thin(figure, axis)
@@ -70,6 +69,17 @@ def _lay_out(figure: Figure) -> None:
     engine = figure.get_layout_engine()
     assert engine
     engine.execute(figure)
+
+
+def _lay_out_maps(figure: Figure, maps: list[Axes]) -> None:
+    # Around axes that have shrunk to their aspect, the engine leaves too little room between
+    # rows. So panels fill their slots while it measures.
+    for axes in maps:
+        axes.set_aspect("auto" if len(maps) > 1 else "equal")
+    _lay_out(figure)
+    figure.set_layout_engine("none")  # each further pass would shrink square axes again
+    for axes in maps:
+        axes.set_aspect("equal")
 
 
 def _label_logarithms_plainly(axis: Axis) -> None:
