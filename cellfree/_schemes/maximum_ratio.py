@@ -1,13 +1,11 @@
 """Maximum ratio: the combiner is the estimate. Its moments have a closed form."""
 
 import math
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cellfree._base.arrays import Complexes, Floats
-from cellfree._schemes.moments import LocalCombiner, Partners, per_norm
+from cellfree._schemes.moments import LocalCombiner, Partners, StoredLocal, per_norm
 from cellfree._system_model.estimation import (
     Estimator,
     estimate_power,
@@ -90,7 +88,7 @@ class CorrelatedMaximumRatio(LocalCombiner):
         return per_norm(variances, self._noise.T[..., None])
 
 
-class RicianMaximumRatio(LocalCombiner):
+class RicianMaximumRatio(StoredLocal):
     """The estimate is e^(j phi) l, which the AP knows, plus that of the Rayleigh part.
 
     A user's own mean gains |l_k|^2. The variance is tr((B_k + l_k l_k^H)(R_i + l_i l_i^H)), less
@@ -104,7 +102,7 @@ class RicianMaximumRatio(LocalCombiner):
         self.partners = Partners.of(network)
         self._norms = estimate_power(network).T
         sight_power = np.vecdot(sight, sight).real
-        self._means: NDArray[Any] = _scattered_means(network, estimator, self.partners)
+        self._means = _scattered_means(network, estimator, self.partners)
         if is_correlated(network):
             copies, outer = 1, flattened(sight[..., :, None] * sight[..., None, :].conj())
             estimate, channel = flattened(estimator.estimate), flattened(estimator.channel)
@@ -115,21 +113,6 @@ class RicianMaximumRatio(LocalCombiner):
         self._means[:, 0] += sight_power.T
         self._variances = np.abs(sight.conj() @ sight.mT) ** 2 * (1 - np.eye(network.users))
         self._variances += (copies * estimate + outer) @ channel.mT + estimate @ outer.mT
-
-    def adapt(self, power_w: Floats) -> Floats:
-        return (self._variances @ power_w).T + self._norms
-
-    def means(self, users: slice) -> NDArray[Any]:
-        return self._means[users]
-
-    def slopes(self, emphasis: Floats) -> tuple[Floats, Floats]:
-        return np.einsum("km,mki->ki", emphasis, self._variances), np.vecdot(emphasis, self._norms)
-
-    def norms(self) -> Floats:
-        return self._norms
-
-    def spreads(self) -> Floats:
-        return per_norm(self._variances, self._norms.T[..., None])
 
 
 def _scattered_means(network: Network, estimator: Estimator, partners: Partners) -> Complexes:

@@ -81,6 +81,32 @@ class LocalCombiner:
         return None
 
 
+class StoredLocal(LocalCombiner):
+    """A local scheme that keeps its moments whole, as arrays."""
+
+    _means: NDArray[Any]
+    """(user, slot, ap)"""
+    _variances: Floats
+    """(ap, k, i)"""
+    _norms: Floats
+    """(user, ap)"""
+
+    def adapt(self, power_w: Floats) -> Floats:
+        return (self._variances @ power_w).T + self._norms
+
+    def means(self, users: slice) -> NDArray[Any]:
+        return self._means[users]
+
+    def slopes(self, emphasis: Floats) -> tuple[Floats, Floats]:
+        return np.einsum("km,mki->ki", emphasis, self._variances), np.vecdot(emphasis, self._norms)
+
+    def norms(self) -> Floats:
+        return self._norms
+
+    def spreads(self) -> Floats:
+        return per_norm(self._variances, self._norms.T[..., None])
+
+
 class CentralMoments(NamedTuple):
     own_gain: Floats
     """(user,) E[v_k^H h_k]"""

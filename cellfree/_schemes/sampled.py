@@ -11,9 +11,8 @@ from cellfree._schemes.moments import (
     BoundKind,
     CentralMoments,
     ErgodicMoments,
-    LocalCombiner,
     Partners,
-    per_norm,
+    StoredLocal,
 )
 from cellfree._schemes.sample import Draws, Sample, Whitened, by_link, unknown_covariance
 from cellfree._system_model.estimation import flattened, trace_products
@@ -39,7 +38,7 @@ class Sampled:
         return self.sample.errors(lambda other: sinr_of(self.on(other)))
 
 
-class SampledLocal(Sampled, LocalCombiner):
+class SampledLocal(Sampled, StoredLocal):
     """Only active links get moments. Means between different pilots are zero, as in truth."""
 
     def __init__(self, network: Network) -> None:
@@ -53,7 +52,7 @@ class SampledLocal(Sampled, LocalCombiner):
 
     def adapt(self, power_w: Floats) -> Floats:
         self.measure(power_w)
-        return (self._variances @ power_w).T + self._norms
+        return super().adapt(power_w)
 
     def measure(self, power_w: Floats) -> None:
         aps, users = self._network.gain.shape
@@ -84,18 +83,6 @@ class SampledLocal(Sampled, LocalCombiner):
         covariances = whitened.unwhitened(outer / blocks)
         self._variances += flattened(covariances) @ flattened(self.sample.error).mT
         self._norms = np.linalg.trace(covariances).real.T
-
-    def means(self, users: slice) -> Complexes:
-        return self._means[users]
-
-    def slopes(self, emphasis: Floats) -> tuple[Floats, Floats]:
-        return np.einsum("km,mki->ki", emphasis, self._variances), np.vecdot(emphasis, self._norms)
-
-    def norms(self) -> Floats:
-        return self._norms
-
-    def spreads(self) -> Floats:
-        return per_norm(self._variances, self._norms.T[..., None])
 
 
 class SampledCentral(Sampled):
