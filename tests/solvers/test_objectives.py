@@ -186,6 +186,23 @@ def test_an_infeasible_target_says_how_far_off_it_is():
     )
 
 
+@pytest.mark.parametrize("method", ["exact", "min-power"])
+@pytest.mark.parametrize(
+    "network",
+    [
+        *(awkward_for_mmse(seed, combining="local-mmse") for seed in (4, 10, 38)),
+        cellfree.random_network(15, 6, pilot_length=3, direction="downlink"),
+    ],
+)
+def test_a_loose_tolerance_does_not_change_which_targets_can_be_met(network, method):
+    edge = cellfree.solve(network, priority=np.geomspace(0.1, 10, network.users)).sinr
+    within, beyond = network.spectral_efficiency([edge * 0.99999, edge * 1.00001])
+    solution = cellfree.solve(network, method, target_se=within, gap_tolerance=1)
+    assert (solution.se >= within).all()
+    with pytest.raises(cellfree.InfeasibleError):
+        cellfree.solve(network, method, target_se=beyond, gap_tolerance=1)
+
+
 def test_the_fractional_rule_looks_only_at_users_who_share_an_ap():
     gain = np.array([[4, 1, 9], [1, 1, 16]]) * 1e-10
     network = cellfree.Network(gain, serving=[[1, 1, 0], [0, 0, 1]], max_power_w=[1, 2, 3])

@@ -9,6 +9,7 @@ from cellfree._control.objectives import slope_of, target_sinr
 from cellfree._downlink.goals import Goal, LeastPower, Level
 from cellfree._downlink.precoders import Precoders
 from cellfree._downlink.search import Searched, search
+from cellfree._settings.declared import DEFAULT
 from cellfree._settings.setting import Settings
 
 # Weights that exceed the targets by this factor are a safe start for the real search.
@@ -36,14 +37,17 @@ def _with_targets(precoders: Precoders, goal: Goal, is_on: Booleans, settings: S
     """The targets can be met if max-min with them as priorities reaches 1."""
     target = _target(precoders, settings)
     of_targets = Level(0 * target[target > 0], target[target > 0])
-    best = search(precoders, of_targets, target > 0, settings, enough=SAFE_START)
+    # A loose tolerance would end this search with 1 still between the value and the bound.
+    tolerance = min(settings["gap_tolerance"], DEFAULT["gap_tolerance"])
+    strict = {**settings, "gap_tolerance": tolerance}
+    best = search(precoders, of_targets, target > 0, strict, enough=SAFE_START)
     if best.value > 1 + 2 * MARGIN:
         best = search(precoders, goal, is_on, settings, best.weights)
         found = _found(precoders, best)._replace(gap=best.gap)
         if isinstance(goal, Level):
             return found._replace(bound=best.bound, is_bound_final=True)
         return found
-    if best.bound > 1 + settings["gap_tolerance"]:
+    if best.bound > 1 + tolerance:
         best = best._replace(failure="the targets were neither met nor shown to be out of reach")
     factor = 1.0 if best.failure and best.bound >= 1 else min(best.value, 1 - MARGIN)
     return _found(precoders, best)._replace(feasible=False, gap=np.inf, target_factor=factor)

@@ -84,7 +84,8 @@ class TargetControl(PowerControl):
         shares = sinr[is_bound] / self.target[is_bound]
         is_balanced = shares.max() <= shares.min() * (1 + self.options["gap_tolerance"])
         is_furthest = not power_w[~is_bound].any() and largest(power_w / self.cap_w) == 1
-        if is_balanced and is_furthest and shares.min() < 1 + 2 * UNPROVEN_MARGIN:
+        # The lowest share is what can be reached, but only the highest proves that no more can.
+        if is_balanced and is_furthest and shares.max() < 1 + 2 * UNPROVEN_MARGIN:
             raise UnreachableError(float(shares.min()))
         closest_w = highest_level(coupling, 0 * self.target, self.target, power_w, self.caps)
         assert closest_w is not None  # there is no floor to miss
