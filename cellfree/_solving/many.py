@@ -1,5 +1,6 @@
 """`cellfree.solve_many`."""
 
+import threading
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -17,7 +18,7 @@ from cellfree._solving.directions import warn_if_ignored
 from cellfree._solving.own_methods import answered, is_batched
 from cellfree._solving.solution import ConvergenceWarning, Solutions
 from cellfree._solving.stack import Stack
-from cellfree._system_model.network import Network, budget_of, has_simple_fading
+from cellfree._system_model.network import Network, budget_of
 from cellfree._system_model.plausibility import may_be_doubted, warn_about_gains
 
 # Networks in a chunk of work in NumPy, and links in a batch of the user's method.
@@ -92,7 +93,7 @@ def solve_stack(
         finally:  # an error or Ctrl-C cancels the chunks that have not begun
             pool.shutdown(cancel_futures=True)
 
-    if work.has_doubts:
+    if work.has_doubts and stack.warns:
         warn_about_gains(stack.gain, budget_of(stack.first), stacklevel=3)
     solutions = Solutions(**work.arrays)
     if failed := np.flatnonzero(~solutions.converged).tolist():
@@ -108,7 +109,7 @@ class _Work:
     def __init__(self, stack: Stack, keeps_weights: bool, keeps_infeasible: bool) -> None:
         self._stack, self.arrays = stack, dict[str, Any]()
         self._keeps_weights, self._keeps_infeasible = keeps_weights, keeps_infeasible
-        self.has_doubts = False
+        self.has_doubts, self._lock = False, threading.Lock()
         self._is_batched = is_batched(stack.task.method)
         with blaming("realization 0"):
             self._task = steps.with_checked_goals(stack.task, stack.first.users)
@@ -170,10 +171,13 @@ class _Work:
         if found.link_power_w is not None:
             values["link_power_w"] = found.link_power_w
         if self._keeps_weights:
-            may_be_complex = found.link_power_w is None and not has_simple_fading(self._stack.first)
-            values["weights"] = found.weights.astype(complex) if may_be_complex else found.weights
-        for name, value in values.items():
-            if at == 0:
+            values["weights"] = found.weights
+        if at == 0:
+            for name, value in values.items():
                 shape = len(self._stack), *np.shape(value)
-                self.arrays[name] = np.empty(shape, np.result_type(value))
-            self.arrays[name][at] = value
+                self.arrays[name] = np.zeros(shape, np.result_type(value))
+        with self._lock:  # any realization can be the first with complex weights
+            if self._keeps_weights and np.iscomplexobj(found.weights):
+                self.arrays["weights"] = self.arrays["weights"].astype(complex, copy=False)
+            for name, value in values.items():
+                self.arrays[name][at] = value

@@ -17,8 +17,9 @@ from cellfree._solving import core
 from cellfree._system_model.network import Network
 from cellfree._system_model.rules import network_by_rules
 
-OF_NETWORK = [field.name for field in dataclasses.fields(Network) if field.name != "gain"]
-OF_NETWORK.append("max_ap_power_dbm")
+_FIELDS = [field.name for field in dataclasses.fields(Network)]
+OF_NETWORK = [name for name in _FIELDS if name not in ("gain", "_sites")]
+OF_NETWORK += ["max_ap_power_dbm", "warn"]
 RULES = [name for name in names(Group.NETWORK) if name not in OF_NETWORK]
 OF_METHOD = ["seed", "options", "weights", "joint_precoding", "max_rounds", *names(Group.OPTIONS)]
 GOALS = names(Group.GOALS)
@@ -56,6 +57,7 @@ class Stack:
         self._draws_each = any(name in arguments for name in DRAWING)
         has_rules = self._draws_each or any(name in arguments for name in RULES)
         self.fits_core = not has_rules and self._each.keys() <= {"pilots", "serving"}
+        self.warns = arguments.get("warn", True)
         self.has_own_caps = any(name in self._each for name in CAPS)
         self.has_own_code = any(
             is_own(value) and not isinstance(value, Answer)

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
+from support.networks import with_own_correlation
 
 NETWORKS = [
     cellfree.random_network(12, 5, seed, pilot_length=3, serving_aps=6) for seed in range(40)
@@ -101,3 +102,16 @@ def test_gains_in_a_wrong_unit_get_one_warning():
     with pytest.warns(cellfree.InputWarning, match="no radio link is this strong") as caught:
         cellfree.solve_many(GAIN * 1e9)
     assert len(caught) == 1
+    assert len(cellfree.solve_many(GAIN * 1e9, warn=False)) == len(GAIN)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_weights_can_be_complex_although_the_first_are_real(threads):
+    networks = [cellfree.Network(gain, antennas=3, pilot_length=2) for gain in GAIN[:20]]
+    networks[18:] = map(with_own_correlation, networks[18:])
+    correlation = np.tile(np.eye(3, dtype=complex), (20, 12, 5, 1, 1))
+    correlation[18:] = [network.correlation for network in networks[18:]]
+    settings = {"antennas": 3, "pilot_length": 2, "correlation": correlation}
+    many = cellfree.solve_many(GAIN[:20], threads=threads, keep_weights=True, **settings)
+    assert many.weights[18:].imag.any()
+    assert_allclose(many.weights, [cellfree.solve(one).weights for one in networks], atol=1e-9)
