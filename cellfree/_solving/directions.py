@@ -1,19 +1,16 @@
 """The table of directions, and the SINR in either."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from cellfree._base.arrays import Floats
-from cellfree._base.errors import InputWarning
 from cellfree._control.found import Found, Task
 from cellfree._downlink import find as downlink
 from cellfree._downlink import methods as downlink_methods
 from cellfree._downlink import precoders
 from cellfree._own.function import Own
-from cellfree._settings.declared import DEFAULT
 from cellfree._settings.setting import Settings
 from cellfree._system_model.network import Network, checked_network
 from cellfree._uplink import find as uplink
@@ -38,18 +35,6 @@ DIRECTIONS = {
         downlink.find, precoders.sinr, downlink_methods.checked_options, ("weights",)
     ),
 }
-
-
-def warn_if_ignored(network: Network, settings: Settings, stacklevel: int = 3) -> None:
-    ignored = [n for n in DIRECTIONS[network.direction].ignores if settings[n] != DEFAULT[n]]
-    if network.direction == "uplink":  # most likely the direction was forgotten
-        if network.precoding:
-            ignored.append("precoding")
-        if network.max_ap_power_w.item(0) != DEFAULT["max_ap_power_w"]:
-            ignored.append("max_ap_power_w")
-    for name in ignored:
-        message = f"{name} has no effect with the {network.direction}"
-        warnings.warn(message, InputWarning, stacklevel=stacklevel)
 
 
 def sinr(network: Network, power_w: ArrayLike, weights: ArrayLike | None = None) -> Floats:

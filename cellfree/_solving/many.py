@@ -14,10 +14,10 @@ from cellfree._base.errors import blaming
 from cellfree._control.found import Found, Task
 from cellfree._own.function import Own
 from cellfree._solving import core, steps
-from cellfree._solving.directions import warn_if_ignored
 from cellfree._solving.own_methods import answered, is_batched
 from cellfree._solving.solution import ConvergenceWarning, Solutions
 from cellfree._solving.stack import Stack
+from cellfree._solving.unread import warn_if_ignored
 from cellfree._system_model.network import Network, budget_of
 from cellfree._system_model.plausibility import may_be_doubted, warn_about_gains
 

@@ -11,8 +11,8 @@ from cellfree._own.function import Own, check_options_are_taken
 from cellfree._settings.declared import DEFAULT, SETTINGS, checked
 from cellfree._settings.setting import Settings
 from cellfree._solving import steps
-from cellfree._solving.directions import warn_if_ignored
 from cellfree._solving.solution import Solution
+from cellfree._solving.unread import warn_if_ignored
 from cellfree._system_model.network import Network, checked_network
 
 SURELY_QUICK_USERS = 100

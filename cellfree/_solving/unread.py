@@ -1,10 +1,15 @@
 """The settings that cannot affect a solve, because of its direction or its scheme."""
 
+import warnings
+
+from cellfree._base.arrays import Floats, largest, smallest
+from cellfree._base.errors import InputWarning
 from cellfree._own.function import Own, is_own
 from cellfree._schemes.table import SCHEMES
+from cellfree._settings.declared import DEFAULT
 from cellfree._settings.setting import Settings
 from cellfree._solving.directions import DIRECTIONS
-from cellfree._system_model.network import scheme_of
+from cellfree._system_model.network import Network, scheme_of
 from cellfree._system_model.rules import gives_simple_fading
 
 
@@ -42,3 +47,31 @@ def _of_sampling(settings: Settings) -> dict[str, str]:
     if SCHEMES[scheme_of(settings)].is_sampled(gives_simple_fading(settings)):
         return {}
     return dict.fromkeys(("fading_blocks", "fading_seed"), "a receiver that samples nothing")
+
+
+def warn_if_ignored(network: Network, settings: Settings, stacklevel: int = 3) -> None:
+    """Of the unread settings in Python, those that point to a mix-up of the directions."""
+    direction = network.direction
+    ignored = [name for name in DIRECTIONS[direction].ignores if settings[name] != DEFAULT[name]]
+    has_ap_caps = _differs(network.max_ap_power_w, DEFAULT["max_ap_power_w"])
+    if direction == "uplink" and network.precoding:
+        ignored.append("precoding")
+    if direction == "uplink" and has_ap_caps:
+        ignored.append("max_ap_power_w")
+    messages = [f"{name} has no effect with the {direction}" for name in ignored]
+    if (
+        direction == "downlink"
+        and not has_ap_caps
+        and not SCHEMES[network.scheme].depends_on_powers
+        and _differs(network.max_power_w, DEFAULT["max_power_w"])
+    ):
+        messages.append(
+            f"max_power_w has no effect with the downlink's {network.scheme} precoders; "
+            f"an AP's cap is max_ap_power_w, here {DEFAULT['max_ap_power_w']:g} W"
+        )
+    for message in messages:
+        warnings.warn(message, InputWarning, stacklevel=stacklevel)
+
+
+def _differs(caps_w: Floats, default_w: float) -> bool:
+    return not smallest(caps_w) == largest(caps_w) == default_w

@@ -29,6 +29,7 @@ def test_correlated_antennas_match_the_reference():
 
 
 @pytest.mark.parametrize("direction", ["uplink", "downlink"])
+@pytest.mark.filterwarnings("ignore:max_power_w has no effect with the downlink")
 def test_identical_antennas_take_the_same_way_as_nearly_identical_ones(direction):
     nearly = np.eye(4) + 1e-9 * (1 - np.eye(4))
     one, other = (
@@ -40,6 +41,7 @@ def test_identical_antennas_take_the_same_way_as_nearly_identical_ones(direction
 
 @pytest.mark.parametrize("direction", ["uplink", "downlink"])
 @pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.filterwarnings("ignore:max_power_w has no effect with the downlink")
 def test_a_factor_of_zero_changes_no_bit(scheme, direction):
     network = campus(4, direction=direction, combining=scheme, fading_blocks=20)
     plain, zero = (

@@ -114,3 +114,16 @@ def test_a_model_can_have_its_own_shadowing_or_expect_none():
 
     for model in (with_default, expecting_none):
         assert cellfree.random_network(2, 2, propagation=model).gain == pytest.approx(1e-10)
+
+
+def test_a_cap_that_was_meant_for_the_other_direction():
+    def downlink(**settings):
+        return cellfree.Network(GAIN, direction="downlink", **settings)
+
+    words = "max_power_w has no effect with the downlink's mr precoders.* here 0.2 W"
+    only_warning(words, cellfree.solve, downlink(max_power_w=1))
+    only_warning(words, cellfree.solve_many, [GAIN], direction="downlink", max_power_w=1)
+    cellfree.solve(downlink(max_power_w=1, max_ap_power_w=2))
+    cellfree.solve(downlink(max_power_w=1, precoding="local-mmse"))
+    last_is_strong = cellfree.Network(GAIN, max_ap_power_w=[0.2] * (len(GAIN) - 1) + [1])
+    only_warning("max_ap_power_w has no effect with the uplink", cellfree.solve, last_is_strong)

@@ -66,6 +66,7 @@ def test_the_published_local_partial_mmse_with_equal_weights():
     assert_allclose(se, known, rtol=0.03)
 
 
+@pytest.mark.filterwarnings("ignore:max_power_w has no effect with the downlink")
 def test_zero_forcing_on_campus():
     network, known = campus(combining="local-zf", antennas=6), KNOWN["local_zf_6_antennas"]
     assert_allclose(cellfree.sinr(network, 0.1), known["sinr"], rtol=1e-6)
