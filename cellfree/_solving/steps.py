@@ -41,7 +41,8 @@ def certify(network: Network, task: Task, found: Found, stack: core.Stack | None
     bound, lowest = found.bound, found.sinr.min(axis=1) if stack else smallest(found.sinr)
     if not found.is_bound_final and np.any(is_loose := bound > lowest * (1 + LOOSEST_GAP)):
         exact = _max_min_task(task)
-        if stack and (solver := core.solver_for(network, exact)):
+        if stack:
+            solver = core.SOLVERS[network.direction, "exact"]
             optimum = core.find(network, exact, solver, stack._replace(keeps_weights=False))
         else:
             optimum = find(network, exact)

@@ -295,7 +295,7 @@ class Network:
     def _check_every_user_is_heard(self) -> tuple[float, float]:
         """Return the lowest and the highest sum of a user's gains over its serving APs."""
         served_gain = self.gain if self.serving is None else self.gain * self.serving
-        total_gain = np.ones(self.aps) @ served_gain
+        total_gain = np.ones(len(served_gain)).dot(served_gain)
         weakest, strongest = total_gain.argmin(), total_gain.argmax()
         least, best = total_gain.item(weakest), total_gain.item(strongest)
         if not least:
@@ -386,7 +386,9 @@ def is_correlated(network: Network) -> bool:
     """Identity matrices count as no correlation, which spares the sampling."""
     if network.correlation is None:
         return False
-    return not np.allclose(network.correlation, np.eye(network.antennas), rtol=0, atol=1e-12)
+    identity = np.eye(network.antennas)
+    parts = network.correlation[0], network.correlation  # the first AP mostly settles it
+    return any(np.abs(part - identity).max() > 1e-12 for part in parts)
 
 
 def checked_network(network: object) -> None:
