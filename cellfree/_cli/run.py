@@ -2,13 +2,17 @@
 
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import time
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
+from contextlib import chdir, suppress
 from pathlib import Path
-from typing import TextIO
+from typing import NoReturn, TextIO
+
+import psutil
 
 from cellfree.pipeline import _outcome, _runs
 from cellfree.pipeline._places import Places
@@ -31,29 +35,37 @@ MOST_LINES_OF_FAILURE = 40
 def run(arguments: Namespace) -> int:
     words: list[str] = arguments.words
     flags = [*_default_flags(words, arguments.cores), *words]
+    folder = _working_directory(words)
     if "--unlock" in words:
-        return _unlock(flags)
+        return _unlock(flags, folder)
     if any(map(QUERY.fullmatch, words)) or not (Path("Snakefile").exists() or words):
         return subprocess.call([*SNAKEMAKE, *flags])
-    if (marks := _runs.marks()) and all(map(_runs.is_dead, marks)):
-        print("An earlier run was killed; continuing it.", file=sys.stderr)
-        _unlock(flags, subprocess.DEVNULL)  # if this fails, so does the run, and says why
+    log = folder / LOG
+    log.parent.mkdir(parents=True, exist_ok=True)
+    if all(map(_runs.is_dead, marks := _marks(folder))):  # or else the log is another run's too
+        log.write_bytes(b"")
+        if marks:
+            print("An earlier run was killed; continuing it.", file=sys.stderr)
+            _unlock(flags, folder, subprocess.DEVNULL)  # if this fails, the run says why
 
     started = time.time()
-    status, failure = _run_logged([*SNAKEMAKE, *flags])
-    logged = LOG.read_text(encoding="utf-8").splitlines()
+    status, failure = _run_logged([*SNAKEMAKE, *flags], log)
+    logged = log.read_text(encoding="utf-8").splitlines()
     if status:
         lines = failure or logged[-MOST_LINES_OF_FAILURE:]
         if any("LockException" in line for line in lines):
-            lines = [_locked_advice()]
+            lines = [_locked_advice(folder)]
         print(*lines[:MOST_LINES_OF_FAILURE], sep="\n", file=sys.stderr)
-    for line in _outcome.outdated(Places()):
+    with chdir(folder):
+        outdated = _outcome.outdated(Places())
+    for line in outdated:
         if line not in logged:  # older Snakefiles do not say it, nor any that has nothing to do
             print(line, file=sys.stderr)
     if status:
-        print(f"The run failed; see {LOG}.", file=sys.stderr)
+        print(f"The run failed; see {log}.", file=sys.stderr)
     else:
-        print(f"Done in {time.time() - started:.0f} s. See results/, figures/ and {LOG}.")
+        files = f"{folder / 'results'}/, {folder / 'figures'}/ and {log}"
+        print(f"Done in {time.time() - started:.0f} s. See {files}.")
     return status
 
 
@@ -67,8 +79,21 @@ def _default_flags(words: list[str], cores: str) -> list[str]:
     return [flag for flag, own in defaults.items() if not any(re.match(own, w) for w in words)]
 
 
-def _unlock(flags: list[str], output: int | None = None) -> int:
-    marks = _runs.marks()
+def _working_directory(words: list[str]) -> Path:
+    """Where Snakemake keeps its lock and writes the results."""
+    parser = ArgumentParser(add_help=False)
+    # A flag that lacks its value is for Snakemake to refuse.
+    parser.add_argument("--directory", "-d", nargs="?")
+    return Path(parser.parse_known_args(words)[0].directory or ".")
+
+
+def _marks(folder: Path) -> list[Path]:
+    with chdir(folder):
+        return [mark.absolute() for mark in _runs.marks()]
+
+
+def _unlock(flags: list[str], folder: Path, output: int | None = None) -> int:
+    marks = _marks(folder)
     status = subprocess.call([*SNAKEMAKE, "--unlock", *flags], stdout=output, stderr=output)
     if status == 0:
         for mark in marks:
@@ -76,20 +101,22 @@ def _unlock(flags: list[str], output: int | None = None) -> int:
     return status
 
 
-def _locked_advice() -> str:
-    others = [mark.name.replace("@", " on ") for mark in _runs.marks() if not _runs.is_dead(mark)]
+def _locked_advice(folder: Path) -> str:
+    others = [mark.name.replace("@", " on ") for mark in _marks(folder) if not _runs.is_dead(mark)]
     who = f" (process {', '.join(others)})" if others else ""
     return (
         f"Another run has locked this folder, and may still be going{who}. "
-        "If you are sure that it has ended, run `cellfree run --unlock`, and then this again."
+        "If you are sure that it has ended, run this with `--unlock`, and then again without."
     )
 
 
-def _run_logged(command: list[str]) -> tuple[int, list[str]]:
+def _run_logged(command: list[str], log_path: Path) -> tuple[int, list[str]]:
     """Return the exit status, and the lines of the first failure."""
-    LOG.parent.mkdir(exist_ok=True)
+    # A script's background job ignores SIGINT, and Snakemake must not inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, _interrupt_children)
     with (
-        LOG.open("w", encoding="utf-8", buffering=1) as log,
+        log_path.open("a", encoding="utf-8", buffering=1) as log,
         subprocess.Popen(
             command, text=True, errors="replace", stdout=subprocess.PIPE, stderr=subprocess.STDOUT
         ) as process,
@@ -97,10 +124,18 @@ def _run_logged(command: list[str]) -> tuple[int, list[str]]:
         assert process.stdout
         try:
             failure = _follow(process.stdout, log)
-        except KeyboardInterrupt:  # Snakemake got it too, and is cleaning up
+        except (KeyboardInterrupt, SystemExit):  # Snakemake was interrupted, and is cleaning up
             log.writelines(process.stdout)
             raise
     return process.returncode, failure
+
+
+def _interrupt_children(number: int, _: object) -> NoReturn:
+    """As Ctrl+C does. After a SIGTERM, Snakemake would keep its lock until its jobs are done."""
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            child.send_signal(signal.SIGINT)
+    sys.exit(128 + number)
 
 
 def _follow(lines: Iterable[str], log: TextIO) -> list[str]:

@@ -1,13 +1,29 @@
 import os
 import re
 import signal
+import subprocess
+import time
+from contextlib import suppress
 
+import psutil
 import pytest
+from numpy.testing import assert_allclose
 
-from support.studies import Folder, assert_same_numbers
+from support.studies import SNAKEMAKE, Folder, assert_same_numbers
 
 OF_FIGURE = "figures/small.pdf, figures/small.png, results/small.figure.csv, results/small.tex"
 ALL_FILES = f"results/small.nc, results/small.csv, {OF_FIGURE}"
+ENDLESS = """\
+import pathlib
+import time
+
+def method(network):
+    started = pathlib.Path("started")
+    if not started.exists():
+        started.touch()
+        time.sleep(600)
+    return network.power_cap_w
+"""
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it kills a process group")
@@ -40,6 +56,58 @@ def test_a_killed_run_resumes_and_keeps_its_finished_batches(tmp_path):
     undisturbed = Folder.create(tmp_path / "undisturbed", study.config | {"batch_size": 16})
     undisturbed.run("results/small.nc")
     assert_same_numbers(study.results(), undisturbed.results())
+
+
+@pytest.fixture
+def busy(tmp_path):
+    """`cellfree run` as a script's background job, in the middle of a job in the folder `study`."""
+    study = Folder.create(tmp_path / "study")
+    (study.path / "endless.py").write_text(ENDLESS)
+    study.experiment.update(methods=["endless.py:method"], realizations=1)
+    study.save()
+    with subprocess.Popen(
+        [SNAKEMAKE.with_name("cellfree"), "run", "--cores", "1"],
+        cwd=study.path,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN),
+    ) as process:
+        try:
+            while not (study.path / "started").exists():
+                assert process.poll() is None
+                time.sleep(0.1)
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="it sends signals")
+def test_a_terminated_run_ends_its_jobs_and_leaves_no_lock(busy, tmp_path):
+    started = psutil.Process(busy.pid).children(recursive=True)
+    busy.terminate()
+    assert busy.wait(timeout=60) == 128 + signal.SIGTERM
+    assert not list(tmp_path.glob("study/.snakemake/locks/*"))
+    assert not list(tmp_path.glob("study/.snakemake/cellfree/runs/*"))
+    assert not psutil.wait_procs(started, timeout=10)[1]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="it kills a process group")
+def test_a_run_in_another_directory_is_left_alone_and_once_killed_is_continued(busy, tmp_path):
+    outside, log = Folder(tmp_path), tmp_path / "study/logs/snakemake.log"
+    run = ("run", "results/small.nc", "-s", "study/Snakefile")
+    (snakemake,) = psutil.Process(busy.pid).children()
+    refusal = outside.command(*run, "-d", "study", succeeds=False)
+    assert f"may still be going (process {snakemake.pid} " in refusal
+    assert "localrule optimize" in log.read_text()
+
+    os.killpg(busy.pid, signal.SIGKILL)
+    busy.wait()
+    output = outside.command(*run, "--directory=study")
+    assert "An earlier run was killed" in output
+    assert "study/logs/snakemake.log" in output
+    assert "LockException" not in log.read_text()
+    assert_allclose(Folder(tmp_path / "study").results().power_w, 0.2)
+    assert [path.name for path in tmp_path.iterdir()] == ["study"]
 
 
 def test_a_failed_job_names_its_realization(study):
