@@ -23,6 +23,7 @@ from cellfree._system_model.streams import Purpose, stream
 # Each pass over a map gathers this many links of picked users.
 LINKS_PER_PASS = 2**23
 SURVEYED_PICKS = 20
+NEVER_FILLED = "are 0, as in an array that was never filled"
 
 
 class GainFile:
@@ -172,10 +173,13 @@ class GainFile:
     @cached_property
     def _totals(self) -> Floats:
         """(user,) The sum of a map's gains over the APs."""
-        totals = np.zeros(self.arranged.shape[2])
+        totals, is_filled = np.zeros(self.arranged.shape[2]), False
         with naming(self.path):
             for piece in self.arranged.slices():
                 totals[piece.indices[2]] += self._share_of_gain(piece).sum(axis=(0, 1))
+                is_filled = is_filled or bool(piece.values.any())
+            if not is_filled:
+                raise ValueError(f"all values {NEVER_FILLED}")
         return totals
 
     @cached_property
@@ -218,8 +222,7 @@ class GainFile:
         if piece.values[0].size > 1 and not is_filled.all():
             which = f" of realization {piece.indices[0][is_filled.argmin()]}, counting from 0,"
             raise ValueError(
-                f"all values{which if self.arranged.shape[0] > 1 else ''} are 0, as in an array "
-                "that was never filled"
+                f"all values{which if self.arranged.shape[0] > 1 else ''} {NEVER_FILLED}"
             )
 
     def _check_every_user_is_heard(self, gain: Floats, first: int) -> None:

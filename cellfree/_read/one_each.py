@@ -49,7 +49,7 @@ def one_each(given: str | Mapping[str, float], members: Members) -> Listed:
         ):
             raise ValueError(f"it must hold {count} numbers, one per {role}; its shape is {shape}")
         values = _by_label(stored.array.whole().ravel(), stored.labels.get(axis), members)
-        doubts = members.doubts(stored.labels.get(axis))
+        doubts = [*stored.warnings, *members.doubts(stored.labels.get(axis))]
         return Listed(values, "".join(stored.labels.get(1 - axis, ())), tuple(doubts))
 
 

@@ -20,6 +20,8 @@ MATRIX = (("antenna",), ("antenna",))
 class PerLinkFile:
     flag: str
     """Such as "--serving", for the options --serving-variable and --serving-axes."""
+    roles: tuple[str, ...] = ("ap", "user")
+    """The axes that must be among the named ones."""
     has_matrices = False
     absent = 0.0
     """The value of a link that a list leaves out."""
@@ -29,6 +31,7 @@ class PerLinkFile:
             variable,
             holds_gains=False,
             has_named_axes=bool(axes),
+            absent=self.absent,
             variable_option=f"{self.flag}-variable",
         )
         self._path, self._option = path, f"{self.flag}-axes"
@@ -37,7 +40,8 @@ class PerLinkFile:
             self.is_shared = self.has_matrices and len(stored.array.shape) == 2 and not axes
             if frame.is_picked and not self.is_shared:
                 raise ValueError("its links cannot be matched with users that are picked at random")
-            self.arranged, self.warnings = self._arrange(stored, axes, frame)
+            self.arranged, warnings = self._arrange(stored, axes, frame)
+            self.warnings = [*stored.warnings, *warnings]
             labels = self.arranged.labels
             if self.is_shared:  # one matrix stands for every link
                 self._aps, users = np.zeros(frame.aps, np.intp), np.zeros(frame.users, np.intp)
@@ -92,8 +96,13 @@ class PerLinkFile:
             is_swapped = bool(stored.doubt) and frame.is_list and _users_come_first(frame.axes)
             axes, warnings = choose_axes(stored, named, is_swapped and not named, self._option)
             return Arranged(stored, axes, counts), warnings
+        if named:
+            axes, warnings = choose_axes(stored, named, False, self._option, self.roles)
+            orders = [axes]
+        else:
+            orders, warnings = self._orders(stored, frame), []
         fitting = []
-        for axes in self._orders(stored, named, frame):
+        for axes in orders:
             with suppress(ValueError):
                 one = Arranged(stored, axes, counts)
                 is_right_kind = (len(one.shape) == 4) == self.has_matrices
@@ -106,7 +115,7 @@ class PerLinkFile:
         fitting = [one for one in fitting if _agrees_with_labels(one, frame)] or fitting
         fitting = [one for one in fitting if one.shape[0] in (1, frame.realizations)] or fitting
         if len(fitting) == 1 or sum(size > 1 for size in stored.array.shape) < 2:
-            return fitting[0], []
+            return fitting[0], warnings
         return self._choose(fitting)
 
     def _wanted(self, frame: Frame) -> str:
@@ -118,10 +127,8 @@ class PerLinkFile:
         taken = f"{self._option} {as_text(fitting[0].axes)}"
         return fitting[0], [f"it fits the gains in several ways, and is read as with {taken}"]
 
-    def _orders(self, stored: Stored, named: str | None, frame: Frame) -> list[Axes]:
+    def _orders(self, stored: Stored, frame: Frame) -> list[Axes]:
         """Every order of axes that the file does not rule out, the likeliest first."""
-        if named:
-            return [choose_axes(stored, named, False, self._option)[0]]
         count = len(stored.array.shape)
         orders = [frame.axes] if len(frame.axes) == count and frame.has_named_axes else []
         # MATLAB code puts the matrices first and the realizations last, and NumPy code the reverse.

@@ -19,9 +19,9 @@ class PilotFile:
     def __init__(self, path: Path, variable: str | None, frame: Frame) -> None:
         request = Request(variable, holds_gains=False, variable_option="--pilots-variable")
         self.note = "sequences"
-        self.warnings: list[str] = []
         with naming(path):
             stored = read_stored(path, request)
+            self.warnings = list(stored.warnings)
             sequences = _as_sequences(stored, frame, self.warnings)
             self._pilots = self._as_indices(stored, frame) if sequences is None else sequences
         self.realizations = len(self._pilots)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cellfree._base.arrays import Floats
 from cellfree._read.arranged import Arranged, Piece
-from cellfree._read.axes import STACK, Axes, as_text, choose_axes
+from cellfree._read.axes import STACK, Axes, as_text
 from cellfree._read.frame import Frame, numbers_of
 from cellfree._read.per_link import PerLinkFile
 from cellfree._read.stored import Request, Stored
@@ -31,7 +31,6 @@ class LinkPowersFile(PerLinkFile):
 
     flag = "--powers"
     absent = -np.inf
-    roles: tuple[str, ...] = ("ap", "user")
 
     @property
     def named_units(self) -> dict[str, str]:
@@ -63,7 +62,6 @@ class LinkPowersFile(PerLinkFile):
             holds_powers=True,
             lists_users="ap" not in self.roles,
             has_named_axes=True,  # a table may have a row for each of many realizations
-            absent=self.absent,
         )
         stored, frame = super()._read(request, frame)
         for axis, labels in stored.labels.items():
@@ -85,7 +83,7 @@ class LinkPowersFile(PerLinkFile):
         arranged, warnings = super()._arrange(stored, named, frame)
         if "realization" in (order := as_text(arranged.axes)) and ":" not in order:
             _check_is_sorted(arranged.labels("realization") or ())
-        return arranged, [*stored.warnings, *warnings]
+        return arranged, warnings
 
     def _choose(self, fitting: list[Arranged]) -> tuple[Arranged, list[str]]:
         """Powers of the wrong users would still give a likely SE, so nothing is assumed."""
@@ -111,9 +109,7 @@ class UserPowersFile(LinkPowersFile):
             raise ValueError("it lists links, but only local precoders take a power for each link")
         return stored, frame._replace(aps=1, ap_labels=None)
 
-    def _orders(self, stored: Stored, named: str | None, frame: Frame) -> list[Axes]:
-        if named:
-            return [choose_axes(stored, named, False, self._option, self.roles)[0]]
+    def _orders(self, stored: Stored, frame: Frame) -> list[Axes]:
         shape, orders = stored.array.shape, list[Axes]()
         for users_at in range(len(shape)):
             others = [axis for axis in range(len(shape)) if axis != users_at]

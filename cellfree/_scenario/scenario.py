@@ -76,7 +76,8 @@ class Scenario:
         check_settings(self.settings, self.has_orthogonal_pilots, self._companions["pilots_in_use"])
         check_clusters(settings, self.has_orthogonal_pilots)
         check_frame(self.settings["pilot_length"], settings["coherence_length"])
-        self.warnings += self._warnings()
+        # Gains and their covariances can be one variable, of which both readers warn.
+        self.warnings += dict.fromkeys(self._warnings())
 
     @property
     def has_link_powers(self) -> bool:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.io
 import xarray as xr
 from numpy.testing import assert_allclose
 
@@ -95,6 +96,37 @@ def test_labels_that_disagree_are_an_error(command, flag, table):
     result, told = command(f"g.csv {flag} other.csv")
     assert result is None
     assert "only here, 'z'; only there, 'c'" in told
+
+
+@pytest.mark.parametrize(
+    ("flag", "argument", "values"),
+    [
+        ("--pilots", "pilots", PILOTS),
+        ("--max-power-w", "max_power_w", CAPS),
+        ("--serving", "serving", MASK),
+        ("--rician", "rician_factor", 3 * MASK),
+    ],
+)
+def test_a_variable_that_had_rivals_is_pointed_out(command, flag, argument, values):
+    values = values.to_numpy()
+    scipy.io.savemat("other.mat", {"new": values, "old": {"one": 0 * values}})
+    result, told = command(f"g.npy {flag} other.mat")
+    assert told.count("took new rather than old.one") == 1
+    assert_allclose(result["power_w"], expected(**{argument: values}))
+
+
+def test_axes_that_contradict_the_file_are_pointed_out(command):
+    np.save("g.npy", GAIN[:6])
+    xr.DataArray(np.triu(np.ones((6, 6))), dims=("user", "ap"), name="m").to_netcdf("m.nc")
+    assert command("g.npy --serving m.nc --serving-axes user,ap").told == ""
+    told = command("g.npy --serving m.nc --serving-axes ap,user").told
+    assert "m.nc: axis 1 is read as ap, but the file marks it as user" in told
+
+
+def test_covariances_that_are_the_gains_too_are_warned_of_once(command):
+    covariances = GAIN[..., None, None] * np.eye(2)
+    scipy.io.savemat("r.mat", {"new": covariances, "old": {"one": covariances}})
+    assert command("r.mat --axes ap,user,antenna,antenna").told.count("took new") == 1
 
 
 def test_a_cap_that_is_missing_is_named(command):

@@ -134,6 +134,8 @@ def test_setups_that_were_never_run(here, command):
     np.save("g.npy", [92 - LOSS, 0 * LOSS])
     told = command("g.npy --unit db-over-noise").told
     assert "all values of realization 1, counting from 0, are 0" in told
+    np.save("map.npy", 0 * LOSS)
+    assert "all values are 0" in command("map.npy --unit db-over-noise --pick-users 2").told
 
 
 class TestRadioMap:
