@@ -72,6 +72,8 @@ def _parse(setting: Setting, text: str) -> Any:
         parts = text.split(",")
         if "=" in text:
             typed = {label: value for label, _, value in (part.rpartition("=") for part in parts)}
+            if len(typed) < len(parts):
+                raise argparse.ArgumentTypeError(f"{text!r} must give each name once")
         elif len(parts) > 1:
             typed = parts
     try:

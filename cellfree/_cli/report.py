@@ -143,8 +143,9 @@ def _spread_table(values: Mapping[str, Any]) -> str:
     if "ap_power_w" in values:
         samples["AP load (mW)"] = values["ap_power_w"] * 1000
         samples["AP load (% of cap)"] = 100 * values["ap_power_w"] / values["ap_power_cap_w"]
-    if "simulated_se" in values:
-        samples["simulated / closed-form SE"] = values["simulated_se"] / values["se"]
+    sends = values["se"] > 0  # a silent user has no ratio
+    if "simulated_se" in values and sends.any():
+        samples["simulated / closed-form SE"] = values["simulated_se"][sends] / values["se"][sends]
     columns = {
         name: [f"{np.quantile(sample, level):#.4g}" for sample in samples.values()]
         for name, level in SPREAD.items()

@@ -60,6 +60,8 @@ def _printing_to_stderr() -> Iterator[None]:
 def _solve_and_save(arguments: Namespace) -> Solved:
     for flag, suffixes in (("output", WRITERS), ("plot", PLOT_FORMATS), ("map", PLOT_FORMATS)):
         _check_destination(arguments, flag, suffixes)
+    if arguments.plot and arguments.map and arguments.plot.resolve() == arguments.map.resolve():
+        raise ValueError(f"--map {arguments.map} would overwrite --plot")
     given = given_settings(arguments)
     method = method_among(given, given.pop("methods", None)) or DEFAULT["methods"]
     asked = given.pop("realizations", None)

@@ -117,6 +117,13 @@ def test_simulation_flag(solved):
     assert_allclose(result["simulated_se"], result["se"], rtol=0.05)
 
 
+def test_a_silent_user_leaves_the_summary_of_a_simulation_whole(capsys):
+    np.save("powers.npy", [0, 0.2, 0.2, 0.2, 0.2, 0.2])
+    assert main(["solve", "stack.npy", "--powers", "powers.npy", "--simulate", "5000"]) == 0
+    (line,) = (line for line in capsys.readouterr().out.splitlines() if "closed-form" in line)
+    assert_allclose([float(ratio) for ratio in line.split()[-5:]], 1, rtol=0.1)
+
+
 @pytest.mark.parametrize("source", ["g.csv", "stack.npy"])
 def test_output_files_agree(solved, source):
     for suffix in ("nc", "CSV", "mat"):
@@ -170,6 +177,8 @@ def test_hints_and_warnings_go_to_standard_error(capsys):
         ("--output g.csv", "would overwrite an input"),
         ("--output out.xls", "must end in .nc, .csv, .mat"),
         ("--plot nowhere/a.png", "there is no folder nowhere"),
+        ("--plot a.png --map ./a.png", "would overwrite --plot"),
+        ("--max-power-w d=1,d=2", "must give each name once"),
         ("--unit db", "row 2, column 1"),
         ("--unit dbm", "must be one of"),
         ("--variable beta", "has no variables"),
