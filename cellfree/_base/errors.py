@@ -5,6 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+MARK = "_is_from_own_code"
+OUR_FOLDER = str(Path(__file__).parents[1])
+PLUMBING = (OUR_FOLDER, "<frozen ", "contextlib.py", "importlib")
+
 
 @contextmanager
 def blaming(place: str) -> Iterator[None]:
@@ -25,11 +29,6 @@ class InputWarning(UserWarning):
 
 class CostWarning(UserWarning):
     """The work that is about to start will take minutes or more."""
-
-
-MARK = "_is_from_own_code"
-OUR_FOLDER = str(Path(__file__).parents[1])
-PLUMBING = (OUR_FOLDER, "<frozen ", "contextlib.py", "importlib")
 
 
 @contextmanager

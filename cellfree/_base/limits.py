@@ -17,6 +17,7 @@ MAX_JOBS = 100_000
 MAX_CORRELATED_APS = 10_000
 # With fewer simulated blocks, the normal approximation behind the intervals fails.
 MIN_BLOCKS = 100
+CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def check_network_size(aps: int, users: int) -> None:
@@ -25,9 +26,6 @@ def check_network_size(aps: int, users: int) -> None:
             f"{aps:,} APs x {users:,} users is beyond the limits of {MAX_APS:,} APs, "
             f"{MAX_USERS:,} users and {MAX_LINKS:,} links"
         )
-
-
-CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def memory_bytes() -> float:

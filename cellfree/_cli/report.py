@@ -59,27 +59,16 @@ def as_text(solved: Solved) -> str:
     values = solved.variables
     count = len(values["min_se"])
     min_se, full_power = values["min_se"].mean(), values["full_power_se"].min(axis=1).mean()
-    failed = np.count_nonzero(~values["converged"])
-    infeasible = np.count_nonzero(~values["feasible"])
-    gap = values["gap"].max()
-    facts = {
-        "min SE" if count == 1 else "mean min SE": (
-            f"{min_se:#.5g} bit/s/Hz, {min_se / full_power:#.3g} x the {full_power:#.4g} "
-            "of full power"
-        ),
-        **(
-            {"proven gap": f"{gap:.2g}, relative to {solved.about['objective']}"}
-            if gap < np.inf
-            else {}
-        ),
-        "sum SE"
-        if count == 1
-        else "mean sum SE": f"{values['se'].sum(axis=1).mean():#.5g} bit/s/Hz",
-    }
+    mean = "" if count == 1 else "mean "
+    lead = f"{min_se / full_power:#.3g} x the {full_power:#.4g} of full power"
+    facts = {f"{mean}min SE": f"{min_se:#.5g} bit/s/Hz, {lead}"}
+    if (gap := values["gap"].max()) < np.inf:
+        facts["proven gap"] = f"{gap:.2g}, relative to {solved.about['objective']}"
+    facts[f"{mean}sum SE"] = f"{values['se'].sum(axis=1).mean():#.5g} bit/s/Hz"
     if solved.has_loads:
-        facts["AP load" if count == 1 else "mean AP load"] = _load_in_words(values)
-    for flag, flagged in {"INFEASIBLE": infeasible, "NOT CONVERGED": failed}.items():
-        if flagged:
+        facts[f"{mean}AP load"] = _load_in_words(values)
+    for flag, name in {"INFEASIBLE": "feasible", "NOT CONVERGED": "converged"}.items():
+        if flagged := np.count_nonzero(~values[name]):
             facts[flag] = f"{flagged} of {count}"
     for name, fact in solved.about.items():
         if fact != USUAL.get(name) and name != "objective":

@@ -37,7 +37,7 @@ ARGUMENT_OF = {
 def companion_files(settings: Settings) -> dict[str, str]:
     """The path of each kind of file. A variable alone is in the gains' file."""
     files = {}
-    for kind in ("pilots", *PER_LINK):
+    for kind in ARGUMENT_OF:
         file, variable = settings[f"{kind}_file"], settings[f"{kind}_variable"]
         if file or variable:
             files[kind] = file or settings["gain_file"]

@@ -42,11 +42,8 @@ def one_each(given: str | Mapping[str, float], members: Members) -> Listed:
         stored = read_stored(path, Request(holds_gains=False, variable_option="a file of its own"))
         shape = stored.array.shape
         axis = shape.index(max(shape)) if shape else 0
-        if (
-            not shape
-            or np.prod(shape) != shape[axis]
-            or (shape[axis] != count and axis not in stored.labels)
-        ):
+        is_vector = bool(shape) and np.prod(shape) == shape[axis]
+        if not is_vector or (shape[axis] != count and axis not in stored.labels):
             raise ValueError(f"it must hold {count} numbers, one per {role}; its shape is {shape}")
         values = _by_label(stored.array.whole().ravel(), stored.labels.get(axis), members)
         doubts = [*stored.warnings, *members.doubts(stored.labels.get(axis))]

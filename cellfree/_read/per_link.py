@@ -129,7 +129,7 @@ class PerLinkFile:
 
     def _orders(self, stored: Stored, frame: Frame) -> list[Axes]:
         """Every order of axes that the file does not rule out, the likeliest first."""
-        count = len(stored.array.shape)
+        count, marks = len(stored.array.shape), stored.roles
         orders = [frame.axes] if len(frame.axes) == count and frame.has_named_axes else []
         # MATLAB code puts the matrices first and the realizations last, and NumPy code the reverse.
         matrix = ("antenna", "antenna") if self.has_matrices else ()
@@ -145,9 +145,7 @@ class PerLinkFile:
         for order in itertools.permutations(links.get(count - len(matrix), ())):
             first, last = (*matrix, *order), (*order, *matrix)
             for roles in (first, last) if stored.is_matlab else (last, first):
-                if len(roles) == count and all(
-                    roles[at] == stored.roles[at] for at in stored.roles
-                ):
+                if len(roles) == count and all(roles[at] == marks[at] for at in marks):
                     orders.append(tuple((role,) for role in roles))
         return list(dict.fromkeys(orders))
 

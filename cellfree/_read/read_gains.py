@@ -1,4 +1,4 @@
-"""Reading gain matrices."""
+"""`cellfree.read_gains`: a whole file of gains, in memory."""
 
 import warnings
 from dataclasses import dataclass, field

@@ -63,7 +63,7 @@ def _misfits(kind: str, file: Companion, path: str, source: Source) -> Iterator[
     if not (source.frame.is_stored and count) or file.realizations not in (1, count):
         return
     # Pilots in a file of their own, or one matrix for all links, are meant to be fixed.
-    is_fixed = file.is_shared if isinstance(file, CorrelationFile) else False
+    is_fixed = isinstance(file, CorrelationFile) and file.is_shared
     is_fixed |= kind == "pilots" and path != source.files[0]
     if file.realizations < count and not is_fixed:
         yield one_for_all(CONTENT_OF[kind], count)

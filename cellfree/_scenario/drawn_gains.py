@@ -22,7 +22,7 @@ from cellfree._system_model.sites import Sites
 SAMPLED_APS, SAMPLED_USERS = 50, 20
 
 
-class Drawn(Source):
+class DrawnGains(Source):
     """A study runs the user's model in its jobs alone, so only they can judge its gains."""
 
     def __init__(self, recipe: Settings, is_for_study: bool) -> None:

@@ -2,11 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from cellfree._base.atomic import write_text
+import numpy as np
+
+from cellfree._base.arrays import Floats
+from cellfree._base.atomic import atomic, write_text
 from cellfree._version import __version__
 
 
@@ -42,3 +45,9 @@ class Memo:
         versions = [(stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for stat in stats]
         text = json.dumps([self._code, question, files, versions], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+
+def save_copy(path: Path, pieces: Iterable[Floats]) -> None:
+    """As one plain array, of which a job can read just its own realizations."""
+    with atomic(path) as partial, partial.open("wb") as copy:
+        np.save(copy, np.concatenate(list(pieces)))

@@ -4,12 +4,12 @@ import json
 from typing import Any
 
 from cellfree._read.units import UNITS
-from cellfree._scenario.drawn_gains import Drawn
+from cellfree._scenario.drawn_gains import DrawnGains
 from cellfree._scenario.gain_source import Source
 from cellfree._scenario.memo import Memo
 from cellfree._scenario.own_code import options_of, own_functions
 from cellfree._scenario.positions import SIDES, position_files
-from cellfree._scenario.stored_gains import Stored
+from cellfree._scenario.stored_gains import StoredGains
 from cellfree._settings.declared import DBM_TWIN, names, pick
 from cellfree._settings.setting import Group, Settings
 from cellfree._system_model.noise import noise_of
@@ -25,10 +25,10 @@ class Sources:
     def open(self, recipe: Settings) -> Source:
         if (key := json.dumps(recipe)) not in self._opened:
             rest = dict(recipe)
-            path = rest.pop("gain_file", None)
-            self._opened[key] = (
-                Stored(path, rest, self.memo) if path else Drawn(rest, self._is_for_study)
-            )
+            if path := rest.pop("gain_file", None):
+                self._opened[key] = StoredGains(path, rest, self.memo)
+            else:
+                self._opened[key] = DrawnGains(rest, self._is_for_study)
         return self._opened[key]
 
 

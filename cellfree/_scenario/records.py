@@ -47,11 +47,11 @@ def stored_record(network: Network, solution: Solution, store: Collection[str]) 
     """What `store` asks for, but for the gains, which have files of their own."""
     record: Record = {}
     if "pilots" in store:
-        has_indices = network.pilots.ndim == 1
-        record["pilots"] = (network.pilots if has_indices else np.full(network.users, -1)).astype(
-            np.int32
-        )
-        record |= {} if has_indices else _in_parts("pilot_sequences", network.pilots)
+        if network.pilots.ndim == 1:
+            record["pilots"] = network.pilots.astype(np.int32)
+        else:
+            record["pilots"] = np.full(network.users, -1, np.int32)
+            record |= _in_parts("pilot_sequences", network.pilots)
     if "serving" in store:
         record["serving"] = (
             np.ones(network.gain.shape, bool) if network.serving is None else network.serving
@@ -62,12 +62,10 @@ def stored_record(network: Network, solution: Solution, store: Collection[str]) 
         record["link_power_w"] = solution.link_power_w
     if "weights" in store:
         is_plain = network.correlation is None and has_simple_fading(network)
-        may_be_complex = not is_plain or np.iscomplexobj(solution.weights)
-        record |= (
-            _in_parts("weights", solution.weights)
-            if may_be_complex
-            else {"weights": solution.weights}
-        )
+        if is_plain and not np.iscomplexobj(solution.weights):
+            record["weights"] = solution.weights
+        else:
+            record |= _in_parts("weights", solution.weights)
     return record
 
 

@@ -15,14 +15,7 @@ from cellfree._scenario.own_code import ignored_by_own_propagation
 from cellfree._scenario.positions import SIDES, position_files
 from cellfree._scenario.solver import Solver
 from cellfree._schemes.table import check_settings
-from cellfree._settings.declared import (
-    DEFAULT,
-    SETTINGS,
-    names,
-    pick,
-    section,
-    watts_of,
-)
+from cellfree._settings.declared import DEFAULT, SETTINGS, names, pick, section, watts_of
 from cellfree._settings.setting import Group, Settings
 from cellfree._settings.values import OneEach
 from cellfree._system_model.deployment import PLACED_DEFAULTS
@@ -76,8 +69,7 @@ class Scenario:
         check_settings(self.settings, self.has_orthogonal_pilots, self._companions["pilots_in_use"])
         check_clusters(settings, self.has_orthogonal_pilots)
         check_frame(self.settings["pilot_length"], settings["coherence_length"])
-        # Gains and their covariances can be one variable, of which both readers warn.
-        self.warnings += dict.fromkeys(self._warnings())
+        self.warnings += self._warnings()
 
     @property
     def has_link_powers(self) -> bool:
@@ -106,13 +98,11 @@ class Scenario:
         members = self.source.frame.members(role)
         if isinstance(given, str | dict):
             labels = members.network_labels
-            try:
+            with blaming(name):
                 listed = one_each(given, members)
                 for at, value in enumerate(listed.values):
                     with blaming(f"{value:g}, for {role} {labels[at] if labels else at}"):
                         SETTINGS[name].parse(value)
-            except ValueError as error:
-                raise ValueError(f"{name}: {error}") from None
             self.warnings += listed.warnings(name, SETTINGS[name].unit)
             return SETTINGS[name].parse(listed.values)
         if isinstance(given, list) and len(given) != (count := members.in_network):
@@ -130,11 +120,7 @@ class Scenario:
         def survey() -> dict[str, Any]:
             return survey_companions(self.solver.companions, self.files, self.source, **sizes)
 
-        return (
-            dict(memo.recall([self.source_recipe, named, sizes], files, survey))
-            if files
-            else survey()
-        )
+        return dict(memo.recall([self.source_recipe, named, sizes], files, survey))
 
     def _warnings(self) -> list[str]:
         settings, source = self.settings, self.source

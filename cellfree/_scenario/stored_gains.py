@@ -5,16 +5,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from cellfree._base.arrays import Floats
-from cellfree._base.atomic import atomic
 from cellfree._read.companions import one_for_all
 from cellfree._read.frame import Frame
 from cellfree._read.gain_file import GainFile
 from cellfree._read.units import doubts_of_file
 from cellfree._scenario.gain_source import Source
-from cellfree._scenario.memo import Memo
+from cellfree._scenario.memo import Memo, save_copy
 from cellfree._scenario.positions import Layout
 from cellfree._settings.declared import ignored_by, names, pick
 from cellfree._settings.setting import Group, Settings
@@ -23,7 +20,7 @@ from cellfree._system_model.propagation import Radio
 from cellfree._system_model.sites import Sites
 
 
-class Stored(Source):
+class StoredGains(Source):
     def __init__(self, path: str, recipe: Settings, memo: Memo) -> None:
         super().__init__(recipe)
         self.files.insert(0, path)
@@ -107,8 +104,7 @@ class Stored(Source):
     def _survey(self) -> dict[str, Any]:
         file, strength = self._file, self._file.survey()
         if self._copy_path and file.is_worth_a_copy:
-            with atomic(self._copy_path) as partial, partial.open("wb") as copy:
-                np.save(copy, np.concatenate(list(file.pieces(range(file.arranged.shape[0])))))
+            save_copy(self._copy_path, file.pieces(range(file.arranged.shape[0])))
         return {
             "frame": file.frame,
             "strength": strength,

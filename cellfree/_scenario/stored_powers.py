@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from cellfree._base.arrays import Floats
-from cellfree._base.atomic import atomic
 from cellfree._base.errors import blaming
 from cellfree._control.caps import CAP_TOLERANCE
 from cellfree._read.companions import one_for_all
 from cellfree._read.powers import LinkPowersFile, UserPowersFile
 from cellfree._scenario.gain_source import Source
-from cellfree._scenario.memo import Memo
+from cellfree._scenario.memo import Memo, save_copy
 from cellfree._schemes.table import SCHEMES
 from cellfree._settings.declared import names, pick
 from cellfree._settings.setting import Group, Settings
@@ -159,8 +158,7 @@ class StoredPowers:
             unit, warnings = self._settle_unit()
             warnings += self._check_caps(unit)
         if file.arranged.is_read_whole and (path := self._copy_path_in(unit)):
-            with atomic(path) as partial, partial.open("wb") as copy:
-                np.save(copy, np.concatenate(list(self._pieces(unit))))
+            save_copy(path, self._pieces(unit))
         return {
             "unit": unit,
             "realizations": file.realizations,

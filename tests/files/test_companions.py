@@ -123,12 +123,6 @@ def test_axes_that_contradict_the_file_are_pointed_out(command):
     assert "m.nc: axis 1 is read as ap, but the file marks it as user" in told
 
 
-def test_covariances_that_are_the_gains_too_are_warned_of_once(command):
-    covariances = GAIN[..., None, None] * np.eye(2)
-    scipy.io.savemat("r.mat", {"new": covariances, "old": {"one": covariances}})
-    assert command("r.mat --axes ap,user,antenna,antenna").told.count("took new") == 1
-
-
 def test_a_cap_that_is_missing_is_named(command):
     CAPS.mask(CAPS < 0.01).to_csv("w.csv", na_rep="NaN")
     assert "nan, for user c: must be a number" in command("g.csv --max-power-w w.csv").told

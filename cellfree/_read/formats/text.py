@@ -44,7 +44,7 @@ def read(path: Path, request: Request) -> Stored:
     if header := _hidden_header(typed, lines, delimiter, request):
         rows = (header if number == header[0] else (number, cells) for number, cells in rows)
     stored = read_table(rows, request, spaced=delimiter == " ")
-    stored.captions += [line.strip("#% \r") for line in typed[:TOP_LINES] if COMMENT.match(line)]
+    stored.captions += [line.strip("#% ") for line in typed[:TOP_LINES] if COMMENT.match(line)]
     if is_guess:
         stored.notes.append(f"labels read as {LEGACY_ENCODING} (--encoding sets another)")
     return stored

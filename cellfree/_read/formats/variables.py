@@ -29,17 +29,7 @@ def pick_variable(contents: Contents, request: Request) -> tuple[str, Stored]:
     powers = USER_POWER if request.lists_users else LINK_POWER
     is_own_output = request.holds_powers and {OUTPUT_MARK, USER_POWER} <= arrays.keys()
     if is_own_output and request.variable in (None, powers):
-        if powers not in arrays:
-            raise ValueError(
-                "it has an uplink's powers, but local precoders take one for each link"
-            )
-        stored = _as_stored(powers, arrays[powers], [])
-        if "about.method" in contents:  # the .mat file, whose axes have no names
-            roles = (
-                ("user", "realization") if request.lists_users else ("ap", "user", "realization")
-            )
-            stored.roles = dict(enumerate(roles[: len(stored.array.shape)]))
-        return powers, stored
+        return powers, _own_powers(powers, arrays, is_matlab="about.method" in contents)
     if request.variable is None:
         name, warnings = _guess(contents, arrays, request)
         return name, _as_stored(name, arrays[name], warnings)
@@ -51,6 +41,17 @@ def pick_variable(contents: Contents, request: Request) -> tuple[str, Stored]:
     )
 
 
+def _own_powers(name: str, arrays: Mapping[str, Array], is_matlab: bool) -> Stored:
+    """Those that `cellfree solve --output` wrote. In a .mat file their axes have no names."""
+    if name not in arrays:
+        raise ValueError("it has an uplink's powers, but local precoders take one for each link")
+    stored = _as_stored(name, arrays[name], [])
+    if is_matlab:
+        roles = ("user", "realization") if name == USER_POWER else ("ap", "user", "realization")
+        stored.roles = dict(enumerate(roles[: len(stored.array.shape)]))
+    return stored
+
+
 def _as_stored(name: str, array: Array, warnings: list[str]) -> Stored:
     words = f"variable {name}"
     return Stored(array, captions=[words], notes=[words], warnings=warnings)
@@ -58,14 +59,9 @@ def _as_stored(name: str, array: Array, warnings: list[str]) -> Stored:
 
 def unit_attributes(attributes: Mapping[str, Any]) -> list[str]:
     """Those of a NetCDF or HDF5 variable that state its unit."""
-    values = [
-        np.ravel(attributes[name]) for name in attributes if name.lower() in ("unit", "units")
-    ]
-    return [
-        v.decode(errors="replace") if isinstance(v, bytes) else str(v)
-        for each in values
-        for v in each
-    ]
+    names = [name for name in attributes if name.lower() in ("unit", "units")]
+    units = [unit for name in names for unit in np.ravel(attributes[name])]
+    return [u.decode(errors="replace") if isinstance(u, bytes) else str(u) for u in units]
 
 
 def _guess(contents: Contents, arrays: dict[str, Array], request: Request) -> tuple[str, list[str]]:

@@ -104,14 +104,9 @@ class Layout:
         return len(row) != self._right and not self._has_word_labels
 
     def _check_is_no_header(self, title: Row) -> None:
-        may_be_header = self._request.header_row is None and not self._spaced
+        may_be_header = self._request.header_row is None and not self._spaced and title.words > 1
         is_as_wide = abs(len(title) - self._right) <= 1
-        if (
-            may_be_header
-            and is_as_wide
-            and title.words > 1
-            and not list_heading(title, self._request)
-        ):
+        if may_be_header and is_as_wide and not list_heading(title, self._request):
             raise ValueError(f"{self._misfit(title)}; mend the header, or start a title with '# '")
 
     def _is_header(self, row: Row) -> bool:

@@ -48,13 +48,7 @@ def list_heading(row: Row, request: Request) -> Heading | None:
                 columns.setdefault(role, column)
                 if not hints and role != "realization":
                     is_hint = False
-        is_long = "realization" in columns or request.variable or USER_POWER in row.texts.values()
-        if (
-            request.lists_users
-            and is_long
-            and not hints
-            and columns.keys() - {"realization"} == {"user"}
-        ):
+        if request.lists_users and not hints and _heads_list_of_users(row, columns, request):
             return Heading(row, columns, is_hint=False)
     # Users that are called by letters are no list, even with an i and a j among them.
     letters = [text for text in row.texts.values() if len(text) == 1 and not coordinate_of(text)]
@@ -62,6 +56,12 @@ def list_heading(row: Row, request: Request) -> Heading | None:
     if is_lettered or not {"ap", "user"} <= columns.keys():
         return None
     return Heading(row, columns, is_hint)
+
+
+def _heads_list_of_users(row: Row, columns: dict[str, int], request: Request) -> bool:
+    """A column of users alone could also label a matrix, so something more must say it."""
+    is_long = "realization" in columns or request.variable or USER_POWER in row.texts.values()
+    return bool(is_long) and "user" in columns and "ap" not in columns
 
 
 def read_links(heading: Heading, rows: Cells, request: Request) -> Stored:
@@ -178,7 +178,7 @@ def _places(
 ) -> tuple[list[tuple[str, ...]], Indices]:
     """The labels of each axis, and the flat index of each link, given as codes for `names`."""
     # Sorted labels make the result independent of the order of the rows.
-    labels = [tuple(sorted(set(of_role), key=natural_order)) for of_role in names]
+    labels = [tuple(sorted(set(of_role), key=_natural_order)) for of_role in names]
     shape = tuple(map(len, labels))
     check_network_size(shape[-2] if "ap" in roles else 1, shape[-1])
     if np.prod(shape, dtype=float) > MAX_FILE_VALUES:
@@ -190,7 +190,7 @@ def _places(
     return labels, np.asarray(np.ravel_multi_index(index, shape))
 
 
-def natural_order(name: str) -> tuple[list[str | int], str]:
+def _natural_order(name: str) -> tuple[list[str | int], str]:
     """UE2 comes before UE10."""
     parts = re.split(r"([0-9]+)", name)
     return [int(part) if at % 2 else part.casefold() for at, part in enumerate(parts)], name
