@@ -7,6 +7,7 @@ from cellfree._base.limits import MAX_REALIZATIONS
 from cellfree._settings.setting import Group, Setting
 from cellfree._settings.values import (
     TRUTH,
+    AlwaysParsed,
     Number,
     OneOf,
     Several,
@@ -21,18 +22,14 @@ FORMATS = ("pdf", "png", "svg", "eps")
 CORNERS = ("upper-left", "upper-right", "lower-left", "lower-right")
 
 
-class Place(OneOf):
+class Place(AlwaysParsed, OneOf):
     """Of a legend. False is none, true is auto, and a space can stand for a hyphen."""
 
     def parse(self, typed: Any) -> str:
         word = spelling(typed).replace(" ", "-")
-        return super().parse({True: "auto", False: "none", None: word}[TRUTH.get(word)])
-
-    def check(self, name: str, value: Any) -> str:
-        try:
-            return self.parse(value)
-        except ValueError as error:
-            raise ValueError(f"{name} {error}, not {value!r}") from None
+        if word in TRUTH:
+            return "auto" if TRUTH[word] else "none"
+        return super().parse(word)
 
 
 # fmt: off

@@ -51,6 +51,16 @@ class Kind:
         return ValueError(f"must be {self.allowed}{advice}")
 
 
+class AlwaysParsed(Kind):
+    """A Python argument is read just as a typed value is."""
+
+    def check(self, name: str, value: Any) -> Any:
+        try:
+            return self.parse(value)
+        except ValueError as error:
+            raise ValueError(f"{name} {error}, not {value!r}") from None
+
+
 @dataclass(frozen=True)
 class Whole(Kind):
     low: int
@@ -153,25 +163,18 @@ class OneOf(Kind):
         return value if self.takes_own and is_own(value) else choice(name, value, self.names)
 
 
-class Mark(Kind):
+class Mark(AlwaysParsed):
     """A number or NaN. It is kept as text, because NaN differs from itself and means unset."""
 
     allowed = "a number or nan"
     metavar = "X|nan"
 
     def parse(self, typed: Any) -> str:
-        text = (
-            str(typed).strip().lower().replace(".inf", "inf").replace(".nan", "nan")
-        )  # as YAML has them
+        # YAML writes .inf and .nan.
+        text = str(typed).strip().lower().replace(".inf", "inf").replace(".nan", "nan")
         if math.isnan(number := as_number(text)) and text != "nan":
             raise self.refusal()
         return repr(float(number)).removesuffix(".0")
-
-    def check(self, name: str, value: Any) -> str:
-        try:
-            return self.parse(value)
-        except ValueError as error:
-            raise ValueError(f"{name} {error}, not {value!r}") from None
 
 
 class Truth(Kind):
@@ -204,7 +207,7 @@ class File(Text):
 
 
 @dataclass(frozen=True)
-class Several(Kind):
+class Several(AlwaysParsed):
     """A list, or a single value for a list of one."""
 
     each: Kind
@@ -221,12 +224,6 @@ class Several(Kind):
             raise self.refusal()
         # In a list of fixed length, null leaves one place open.
         return [None if e is None and self.count else self.each.parse(e) for e in entries]
-
-    def check(self, name: str, value: Any) -> list[Any]:
-        try:
-            return self.parse(value)
-        except ValueError as error:
-            raise ValueError(f"{name} {error}, not {value!r}") from None
 
 
 @dataclass(frozen=True)
