@@ -2,7 +2,6 @@
 
 import numpy as np
 import seaborn as sns  # type: ignore[import-untyped]
-import xarray as xr
 
 from cellfree._plots.fitting import size_in, wrap
 from cellfree._plots.sheet import Sheet
@@ -25,9 +24,8 @@ def heatmap(sheet: Sheet, view: View) -> None:
         table = tables.setdefault(title, np.full((len(y_names), len(x_names)), np.nan))
         cell = view.dataset.isel(scenario=scenario, method=method)
         value, low, high = view.metric.estimate(cell)
-        table[rows[method if view.options["y"] == "method" else scenario], columns[scenario]] = (
-            value
-        )
+        row = rows[method if view.options["y"] == "method" else scenario]
+        table[row, columns[scenario]] = value
         series = list(tables).index(title)
         sheet.record(series, cell, **view.quantity, value=value, low=low, high=high)
 
@@ -71,10 +69,9 @@ def _axis(view: View, key: str) -> tuple[str, list[str], list[int]]:
 
 
 def _panel_titles(view: View) -> dict[tuple[int, int], str]:
-    dataset: xr.Dataset = view.dataset
     x, y, names = (view.options[key] for key in ("x", "y", "names"))
-    scenarios = scenario_names(without_settings(dataset, [x, y]), shown_as=names)
-    methods = method_names(methods_of(dataset), names)
+    scenarios = scenario_names(without_settings(view.dataset, [x, y]), shown_as=names)
+    methods = method_names(methods_of(view.dataset), names)
     is_named = y != "method" and len(methods) > 1
     return {
         (at, index): ", ".join(filter(None, [method if is_named else "", scenario]))

@@ -62,8 +62,9 @@ def curves_of(
     members = _members(dataset, options, color)
     palette = _palette(dataset, color, options["names"])
     methods, has_lines = methods_of(dataset), KINDS[options["figure"]].has_lines
-    meanings = {words: _meanings(words, has_lines) for _, words in members}
-    _, dashes, marks = (list(dict.fromkeys(each)) for each in zip(*meanings.values(), strict=True))
+    meanings = [_meanings(words, has_lines) for _, words in members]
+    dashes = list(dict.fromkeys(dash for _, dash, _ in meanings))
+    marks = list(dict.fromkeys(mark for _, _, mark in meanings))
     # The marker repeats the colour, for print, unless it is needed to tell other things apart.
     repeats_dash = color == "method" or not has_lines or len(dashes) > len(DASHES)
     curves: list[Curve] = []
@@ -207,6 +208,7 @@ def _palette(dataset: xr.Dataset, key: str, names: Mapping[str, str]) -> dict[st
 
 
 def _place(level: str, levels: list[str]) -> int:
+    """A merged curve has no level, and takes the first look."""
     return levels.index(level) if level in levels else 0
 
 

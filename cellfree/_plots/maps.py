@@ -43,7 +43,8 @@ class Panel(NamedTuple):
 
 def maps(sheet: Sheet, view: View) -> None:
     """The first realization of each of the first curves."""
-    (curves, note), panels = first_curves(view), []
+    curves, note = first_curves(view)
+    panels = []
     scenarios = scenarios_of(view.dataset, whole_experiment=True)
     for curve in curves:
         first = curve.data.isel(realization=[0], ap=slice(curve.data.aps.item()))

@@ -10,12 +10,10 @@ import scipy.stats
 import xarray as xr
 
 from cellfree._base.arrays import Floats
-from cellfree._study.metrics import CONFIDENCE, Estimate
+from cellfree._study.metrics import CONFIDENCE, LEAST_RESAMPLED, Estimate
 
 Datasets = Mapping[str, xr.Dataset]
 RESAMPLES = 2000
-# With fewer realizations a bootstrap interval is far too narrow to decide anything.
-MIN_REALIZATIONS = 5
 MORE_APS = {"aps": 500, "users": 50, "antennas": 5}
 MORE_ANTENNAS = {"aps": 250, "users": 50, "antennas": 10}
 SMALLER = {"aps": 500, "users": 25, "antennas": 1}
@@ -58,7 +56,7 @@ class Claim:
 def _bootstrap(statistic: Callable[..., Any], *samples: Floats) -> Estimate:
     """Resample the first axis of each sample on its own. What shares a row stays paired."""
     value = float(statistic(*samples))
-    if min(map(len, samples)) < MIN_REALIZATIONS:
+    if min(map(len, samples)) < LEAST_RESAMPLED:
         return Estimate(value, np.nan, np.nan)
     interval = scipy.stats.bootstrap(
         [np.arange(len(sample)) for sample in samples],

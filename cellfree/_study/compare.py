@@ -11,6 +11,7 @@ from cellfree._own.function import Own
 from cellfree._settings.declared import checked
 from cellfree._study.metrics import (
     CONFIDENCE,
+    LEAST_RESAMPLED,
     METRICS,
     Estimate,
     Metric,
@@ -29,8 +30,6 @@ Side = str | dict[str, Any]
 TIE = 1e-9
 COMPARED = ("difference", "ratio", "win_share", "ratio_of_means")
 RESAMPLES = 1000
-# With fewer networks a bootstrap interval is far too narrow.
-LEAST_RESAMPLED = 5
 
 
 def compare(

@@ -17,6 +17,8 @@ from cellfree._study.results import SE_UNIT
 # Variables by name, each with a first axis of realizations. Users beyond a scenario's are NaN.
 Values = Mapping[Any, Any]
 CONFIDENCE = 0.95
+# With fewer realizations a bootstrap interval is far too narrow.
+LEAST_RESAMPLED = 5
 # The variable in which `measure` leaves a metric that it has computed.
 MEASURED = "measured"
 

@@ -43,4 +43,4 @@ def methods_of(results: "xr.Dataset") -> list[str]:
 def method_settings_of(results: "xr.Dataset") -> dict[str, dict[str, Any]]:
     """For each method of the experiment, its algorithm under "method" and its own settings."""
     stored = json.loads(results.attrs.get("method_settings", "{}"))
-    return {name: {"method": name} for name in stored or methods_of(results)} | stored
+    return stored or {name: {"method": name} for name in methods_of(results)}

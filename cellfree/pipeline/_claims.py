@@ -4,15 +4,15 @@ import math
 from collections.abc import Sequence
 
 from cellfree._base.atomic import write_text
-from cellfree._study.claims import CLAIMS, FOLLOW_UPS, MIN_REALIZATIONS, Claim, Datasets
-from cellfree._study.metrics import Estimate
+from cellfree._study.claims import CLAIMS, FOLLOW_UPS, Claim, Datasets
+from cellfree._study.metrics import LEAST_RESAMPLED, Estimate
 from cellfree._study.results import open_without_stored
 from cellfree.pipeline._task import Task, result_path
 
 _METHOD = f"""\
 Intervals are 95% bootstrap intervals over realizations. A claim holds if its whole interval lies
 in the stated range, and does not hold if none of it does. Otherwise, or with fewer than
-{MIN_REALIZATIONS} realizations, it is inconclusive."""
+{LEAST_RESAMPLED} realizations, it is inconclusive."""
 
 
 def run(task: Task, outputs: tuple[str, ...]) -> None:

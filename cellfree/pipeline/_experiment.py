@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from cellfree._plots.kinds import KINDS, choose_metric, choose_x
+from cellfree._plots.kinds import KINDS
 from cellfree._scenario.ignored import Solve, ignored_among, unread_by_all, unread_options
 from cellfree._scenario.open_gains import Sources, overridden
 from cellfree._scenario.own_code import check_options, own_functions
@@ -71,9 +71,6 @@ class PlannedExperiment:
                 batchings.add((recipe.folder, cell.per_batch))
         self.job_count = sum(math.ceil(self.realizations / size) for _, size in batchings)
         self.warnings += [*self._warnings(points), *self._entry_warnings(path, points)]
-        with _located(path, "."):
-            self.x = choose_x(entry["figure"], entry["x"], self.scenarios)
-            choose_metric(entry["figure"], entry["metric"])
 
     def _row(self, point: _Point) -> list[Cell]:
         scenario, variants = point.scenario, self.entry["methods"]
@@ -156,8 +153,8 @@ def study_warnings(config: Config, experiments: Iterable[PlannedExperiment]) -> 
 
 
 @contextmanager
-def _located(path: str, joint: str = ": ") -> Iterator[None]:
+def _located(path: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ConfigError(f"{path}{joint}{error}") from None
+        raise ConfigError(f"{path}: {error}") from None
