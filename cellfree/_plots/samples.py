@@ -121,8 +121,8 @@ def paired(sheet: Sheet, view: View) -> None:
     whose = display_name(others[0], view.options["names"]) if len(others) == 1 else "each method"
     for axes, _ in panels:
         axes.plot(ends, ends, color="0.4", linewidth=0.6, zorder=0.9)
-        axes.set_xlabel(view.title(f"{metric.name} with {name}", metric.unit))
-        axes.set_ylabel(view.title(f"{metric.name} with {whose}", metric.unit))
+        axes.set_xlabel(view.title(metric.name, metric.unit, name))
+        axes.set_ylabel(view.title(metric.name, metric.unit, whose))
     sheet.add_legend(legend_of(curves, linestyle="none"))
 
 

@@ -1,5 +1,6 @@
 """What a figure shows: an experiment's results, a metric, and the figure's keys."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,7 @@ from cellfree._plots.options import resolved
 from cellfree._settings.declared import DEFAULT
 from cellfree._settings.setting import Settings
 from cellfree._study.measure import measure, optimum
-from cellfree._study.metrics import Metric, mbps_per_se
+from cellfree._study.metrics import METRICS, Metric, mbps_per_se
 from cellfree._study.naming import display_name, mid_sentence
 from cellfree._study.results import SE_UNIT, without_stored
 from cellfree._study.selection import method_settings_of, methods_of, scenarios_of
@@ -39,8 +40,7 @@ class View:
 
         dataset, metric = measure(results, options["metric"])
         key = options["metric"] if isinstance(options["metric"], str) else metric.name
-        if name := display_name(key, options["names"], ""):
-            metric = metric._replace(name=name, name_of_estimate=f"Mean {mid_sentence(name)}")
+        metric = _renamed(metric, key, options["names"])
         if not KINDS[options["figure"]].stores:
             dataset = without_stored(dataset).compute()
         if options["throughput"]:
@@ -54,14 +54,23 @@ class View:
         must_be_named = not others and (is_mixed or bound != DEFAULT["se_bound"])
         return cls(dataset, metric, key, options, colors, bound if must_be_named else "")
 
+    def metric_of(self, key: str) -> Metric:
+        """Its own or a built-in one, under its display name."""
+        if key == self.metric_key:
+            return self.metric
+        return _renamed(METRICS[key], key, self.options["names"])
+
     def unit(self, unit: str) -> str:
         return "Mbit/s" if self.options["throughput"] and unit == SE_UNIT else unit
 
-    def title(self, words: str, unit: str = SE_UNIT) -> str:
-        if self.unit(unit) != unit:
-            words, unit = words.replace("SE", "throughput"), self.unit(unit)
+    def reworded(self, words: str, unit: str) -> str:
+        """The name of a quantity, for the unit in which it is shown."""
+        return words if self.unit(unit) == unit else re.sub(r"\bSE\b", "throughput", words)
+
+    def title(self, words: str, unit: str = SE_UNIT, method: str = "") -> str:
+        words = self.reworded(words, unit) + (f" with {method}" if method else "")
         words = words[0].upper() + words[1:] + (f", {self.bound} bound" if self.bound else "")
-        return f"{words} ({unit})" if unit else words
+        return f"{words} ({self.unit(unit)})" if unit else words
 
     @property
     def quantity(self) -> dict[str, str]:
@@ -76,3 +85,11 @@ class View:
         bound, meaning, exact = optimum(self.dataset)
         others = [at for at, name in enumerate(methods_of(self.dataset)) if name != exact]
         return bound, meaning, self.dataset.isel(method=others or [0])
+
+
+def _renamed(metric: Metric, key: str, shown_as: Mapping[str, str]) -> Metric:
+    if not (name := display_name(key, shown_as, "")):
+        return metric
+    # A percentile or a share is not called a mean.
+    of_estimate = name if metric.estimator else f"Mean {mid_sentence(name)}"
+    return metric._replace(name=name, name_of_estimate=of_estimate)

@@ -138,3 +138,17 @@ def test_a_notebook_can_show_a_format_1_dataset():
 def test_bad_arguments(arguments, message):
     with pytest.raises(ValueError, match=message):
         cellfree.plot(FIXTURE, **arguments)
+
+
+def test_throughput_rewords_the_quantity_and_nothing_else():
+    names = {"exact": "MMSE", "apg": "best SE", "min_se": "Worst SE of MMSE"}
+    figure = plot(study(("exact", "apg"), aps=[9]), "paired", throughput=True, names=names)
+    assert {
+        "Worst throughput of MMSE with MMSE (Mbit/s)",
+        "Worst throughput of MMSE with best SE (Mbit/s)",
+    } <= set(words(figure))
+
+
+def test_a_renamed_percentile_is_not_called_a_mean():
+    figure = plot(study(aps=[1, 2]), "sweep", metric="se_5th", names={"se_5th": "Edge SE"})
+    assert "Edge SE (bit/s/Hz)" in words(figure)
