@@ -12,6 +12,7 @@ from cellfree._plots.mapping import BASELINE, LISTED_UP_TO, Curve, legend_of
 from cellfree._plots.sheet import Sheet
 from cellfree._plots.view import View
 from cellfree._study.compare import paired_statistics
+from cellfree._study.measure import optimum
 from cellfree._study.naming import display_name, rounded_text, share_text
 from cellfree._study.selection import methods_of
 
@@ -127,11 +128,15 @@ def paired(sheet: Sheet, view: View) -> None:
 
 
 def _score(view: View, curve: Curve) -> str:
-    """A pooled metric can favour the method that wins fewer networks, so it is stated too."""
-    theirs = view.dataset.sel({"method": view.options["baseline"], "scenario": curve.data.scenario})
+    baseline = view.options["baseline"]
+    theirs = view.dataset.sel({"method": baseline, "scenario": curve.data.scenario})
     found = paired_statistics(view.metric, curve.data, theirs)
+    _, _, exact = optimum(view.dataset)
+    if baseline == exact and view.metric_key == "min_se" and np.isfinite(found["ratio"]):
+        # Nothing wins against the optimum, so what tells is how near a method comes.
+        return f"{found['ratio']:.1%} of {display_name(baseline, view.options['names'])}"
     score = f"wins {share_text(found['win_share'])}"
-    if view.metric.pooled_level:
+    if view.metric.pooled_level:  # which can favour the method that wins fewer networks
         score += f"; pooled difference {rounded_text(found['difference'], 2)}"
     return score
 

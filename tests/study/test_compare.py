@@ -144,6 +144,13 @@ def test_a_pooled_metric_is_compared_pooled():
     assert any("wins 80%; pooled difference \N{MINUS SIGN}0.4" in text for text in words(figure))
 
 
+def test_against_the_optimum_the_legend_gives_the_share_of_it():
+    dataset = study(("exact", "apg"), aps=[10])
+    dataset.min_se[0] = [[1, 2], [0.9, 1]]
+    assert "apg (70.0% of exact)" in words(cellfree.plot(dataset, "paired", baseline="exact"))
+    assert "exact (wins 100%)" in words(cellfree.plot(dataset, "paired", baseline="apg"))
+
+
 def test_an_exponent_is_one_formula_in_latex(tmp_path):
     write_latex(tmp_path / "a.tex", "", ["x"], [["10⁻¹⁴"]])
     assert "10$^{-14}$" in (tmp_path / "a.tex").read_text()
