@@ -121,8 +121,9 @@ def unmatched_names(
     return [name for name in names if not re.fullmatch(f"({part})(, ({part}))*", name)]
 
 
-def value_text(value: Any) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
+def is_unset(value: Any) -> bool:
+    """In a config or in a dataset's coordinate."""
+    return value is None or value == "null" or (isinstance(value, float) and math.isnan(value))
 
 
 def tick_text(
@@ -131,7 +132,7 @@ def tick_text(
     if isinstance(value, str) and (name := display_name(value, shown_as or {}, "")):
         return name
     declared = SETTINGS.get(setting)
-    if _is_unset(value):
+    if is_unset(value):
         return declared.unset if declared else "none"
     if isinstance(value, bool | str):
         return _own_phrase(setting, value) or _shortened(str(value))
@@ -231,7 +232,7 @@ def _settings(dataset: "xr.Dataset", along: str | None) -> dict[str, list[Any]]:
     settings = _coordinates(dataset)
     for watts, dbm in DBM_TWIN.items():
         if dbm in settings:  # one of the two is enough
-            keeps_watts = along == watts or (along != dbm and any(map(_is_unset, settings[dbm])))
+            keeps_watts = along == watts or (along != dbm and any(map(is_unset, settings[dbm])))
             settings.pop(dbm if keeps_watts else watts, None)
     for cause, effect in DETERMINES.items():
         if settings.get(cause) == settings.get(effect):  # likewise
@@ -272,7 +273,7 @@ def _phrase(setting: str, values: Sequence[Any]) -> str:
     declared, (words, unit) = SETTINGS.get(setting), _words_and_unit(setting)
     if _count(values) == 1 and (phrase := _own_phrase(setting, values[0])):
         return phrase
-    if _count(values) == 1 and _is_unset(values[0]):
+    if _count(values) == 1 and is_unset(values[0]):
         return f"{tick_text(setting, None)} {words}" if declared else f"no {words}"
     scale, prefix = prefixed(setting, values[0] if isinstance(values[0], float) else 0)
     text = "/".join(dict.fromkeys(tick_text(setting, value, scale) for value in values))
@@ -287,11 +288,7 @@ def _unused_phrase(setting: str) -> str:
 
 def _own_phrase(setting: str, value: Any) -> str | None:
     phrases = SETTINGS[setting].phrase_of if setting in SETTINGS else {}
-    return phrases.get(None if _is_unset(value) else value)
-
-
-def _is_unset(value: Any) -> bool:
-    return value is None or value == "null" or (isinstance(value, float) and math.isnan(value))
+    return phrases.get(None if is_unset(value) else value)
 
 
 def _shortened(text: str) -> str:

@@ -18,6 +18,7 @@ from cellfree._costs.verdict import check_fits, if_long
 from cellfree._plots.kinds import NO_FIGURE
 from cellfree._scenario.memo import Memo
 from cellfree._scenario.open_gains import Sources
+from cellfree._settings.declared import pick
 from cellfree._study import fingerprint
 from cellfree._study.config import ConfigError, pointing_out_options, validated
 from cellfree._study.config_file import merged, read_yaml
@@ -182,7 +183,7 @@ class Study:
 
     def table(self, experiment: str) -> Job:
         options = self._figures.resolved[experiment]
-        task = {"dataset": _dataset(experiment), "x": options["x"], "names": options["names"]}
+        task = {"dataset": _dataset(experiment), **pick(options, "x", "names", "math")}
         return self._reader_of([experiment], task | stage("table"), experiment)
 
     def claims(self) -> Job:

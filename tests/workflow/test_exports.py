@@ -115,6 +115,28 @@ def test_without_a_figure_there_is_just_the_dataset(tmp_path):
     assert {path.name for path in study.path.glob("results/*.*")} == {"small.nc", "small.csv"}
 
 
+def test_the_tables_have_the_words_of_the_figure(tmp_path):
+    entry = {
+        "figure": "runtime",
+        "math": True,
+        "throughput": True,
+        "baseline": "exact",
+        "methods": ["exact", "full-power", "mine.py:half"],
+        "names": {"exact": "ours", "full-power": "ours", "half": "$P/2$", "min_se": "Worst SE"},
+        "realizations": 2,
+        "scenarios": [{"aps": 4, "users": 2, "serving_aps": [2, None]}],
+    }
+    study = Folder.create(tmp_path / "study", {"experiments": {"small": entry}})
+    (study.path / "mine.py").write_text(MINE)
+    study.run()
+    times = (study.path / "results/small.table.tex").read_text()
+    assert "Serving APs per user & ours (s) & ours (2) (s) & $P/2$ (s)" in times
+    assert "\nall & " in times
+    summary = (study.path / "results/small.tex").read_text()
+    assert "& Mean worst throughput &" in summary
+    assert "compare the worst throughput with that of ours" in summary
+
+
 def test_earlier_rules_are_asked_only_for_the_files_that_they_know(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     study = load_study("none", SMALL | {"style": {"formats": ["svg"]}})
