@@ -1,4 +1,4 @@
-# Max-min power control in cell-free massive MIMO. The experiments are data in config.yaml.
+# Power control in cell-free massive MIMO. The experiments are data in config.yaml.
 #
 #   snakemake --cores N           every experiment that is not optional
 #   snakemake --cores N NAME      one experiment

@@ -113,6 +113,8 @@ def test_without_a_figure_there_is_just_the_dataset(tmp_path):
     study = Folder.create(tmp_path / "study", config)
     assert study.run() == {"channels": 1, "optimize": 1, "aggregate": 1}
     assert {path.name for path in study.path.glob("results/*.*")} == {"small.nc", "small.csv"}
+    study.snakemake("--report", "report.html")
+    assert "System Message" not in (study.path / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_tables_have_the_words_of_the_figure(tmp_path):
