@@ -4,6 +4,7 @@ A folder is named after a digest of exactly that and of the code, so a change re
 jobs that it can affect.
 """
 
+import os
 import re
 import reprlib
 from pathlib import Path
@@ -93,7 +94,8 @@ class Recipes:
         """An option or a default that names a file, such as a trained model, counts as code too."""
         digests = {text: self._of_function(text) for text in own_functions(settings, methods)}
         named = texts_passed(digests, settings.get("options"))
-        return digests | {name: self._of_file(name) for name in named if _is_file(name)}
+        files = filter(os.path.isfile, named)  # Path.is_file raises for a text that is too long
+        return digests | {name: self._of_file(name) for name in files}
 
     def _of_function(self, text: str) -> str:
         if text not in self._of_functions:
@@ -114,10 +116,6 @@ def stage(name: str, *upstream: str) -> dict[str, Any]:
 
 def batch_folder(experiment: str, folder: str) -> str:
     return f"results/batches/{experiment}/{folder}"
-
-
-def _is_file(text: str) -> bool:
-    return len(text) < 256 and Path(text).is_file()
 
 
 def _words(recipe: dict[str, Any]) -> str:

@@ -106,3 +106,13 @@ def test_a_model_in_a_default_argument_is_watched(here):
         (here / "w.txt").write_text(content)
         planned.append(Study(config("mine.py:f")).aggregate("small"))
     assert planned[0] == planned[1] != planned[2]
+
+
+def test_a_long_option_is_text_unless_it_is_the_path_of_a_file(here):
+    (here / "mine.py").write_text("def f(network, note, model): ...")
+    model = here / ("a" * 200) / ("b" * 200)
+    model.parent.mkdir()
+    model.touch()
+    options = {"note": "学" * 100, "model": str(model)}
+    task = Study(config("mine.py:f", options=options)).aggregate("small").task
+    assert list(task["own_code"]) == ["mine.py:f", str(model)]
