@@ -6,12 +6,12 @@ from contextlib import contextmanager
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 from cellfree._base.lazy import load
 from cellfree._plots.canvas import canvas
-from cellfree._plots.fitting import fit, fit_ticks, size_in
+from cellfree._plots.fitting import fit, fit_ticks
 from cellfree._plots.fonts import fallback_fonts
+from cellfree._plots.formulas import check_formulas
 from cellfree._plots.kinds import KINDS
 from cellfree._plots.sheet import Sheet
 from cellfree._plots.view import View
@@ -19,10 +19,7 @@ from cellfree._plots.view import View
 
 def draw(view: View) -> Sheet:
     options = view.options
-    with (
-        canvas(options, options["math"], _texts_of(view)) as figure,
-        _naming_bad_math(figure, view),
-    ):
+    with canvas(options, options["math"], _texts_of(view)) as figure, _naming_bad_math(view):
         sheet = Sheet(figure, options["legend"])
         _draw(sheet, view)
         _label_outer(sheet.axes)
@@ -37,7 +34,7 @@ def draw_into(given: Sequence[Axes], view: View) -> Sheet:
     own_fonts = mpl.rcParams["font.family"]
     fonts = [*own_fonts, *fallback_fonts(_texts_of(view), own_fonts, options["math"])]
     style = mpl.rc_context({"text.parse_math": options["math"], "font.family": fonts})
-    with style, _naming_bad_math(figure, view):
+    with style, _naming_bad_math(view):
         sheet = Sheet(figure, options["legend"], given)
         _draw(sheet, view)
         if options["title"] and len(given) == 1:
@@ -95,17 +92,11 @@ def _keyed_texts(view: View) -> list[tuple[str, str]]:
 
 
 @contextmanager
-def _naming_bad_math(figure: Figure, view: View) -> Iterator[None]:
-    """matplotlib's own error for a formula does not say where that was typed."""
+def _naming_bad_math(view: View) -> Iterator[None]:
+    """Only after a failure, since a text that is not drawn may hold anything."""
     try:
         yield
     except ValueError as error:
-        for key, text in _keyed_texts(view) if "Parse" in str(error) else ():
-            try:
-                size_in(figure, Text(), text)
-            except ValueError as own:
-                raise ValueError(
-                    f"{key} = '{text}': matplotlib's mathtext, which knows only a part of LaTeX, "
-                    f"cannot set this formula ({str(own).strip().splitlines()[-1]})"
-                ) from None
+        if "Parse" in str(error):
+            check_formulas(_keyed_texts(view))
         raise

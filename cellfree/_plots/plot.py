@@ -1,7 +1,5 @@
 """`cellfree.plot`."""
 
-import importlib.util
-import os
 import warnings
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +8,7 @@ import numpy as np
 from cellfree._base.checks import suggestion
 from cellfree._base.errors import InputWarning
 from cellfree._own.function import Own
+from cellfree._plots.backend import forget_missing_backend
 from cellfree._plots.colors import colors_of
 from cellfree._plots.kinds import NO_FIGURE
 from cellfree._settings.declared import DEFAULT, checked, names, pick
@@ -76,7 +75,7 @@ def plot(
         The other keys of a figure, such as `x`, `color`, `dash`, `panel`, `baseline`, `title`,
         `names`, `ylim`, `legend` and `throughput`, and those of `style`.
     """
-    _forget_missing_backend()
+    forget_missing_backend()
     from cellfree._plots.draw import draw, draw_into
     from cellfree._plots.view import View
 
@@ -112,10 +111,3 @@ def _axes_in(ax: Any) -> "list[Axes]":
     if not given or not all(isinstance(axes, Axes) for axes in given):
         raise ValueError(f"ax must be matplotlib axes or a sequence of them, not {ax!r}")
     return given
-
-
-def _forget_missing_backend() -> None:
-    """A notebook exports its backend to other environments too, where matplotlib cannot load."""
-    is_inline = "inline" in os.environ.get("MPLBACKEND", "")
-    if is_inline and not importlib.util.find_spec("matplotlib_inline"):
-        del os.environ["MPLBACKEND"]

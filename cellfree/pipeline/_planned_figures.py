@@ -1,11 +1,12 @@
 """The figures of a study, checked before any job starts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from cellfree._own.reference import Reference
 from cellfree._own.sources import asked_for
 from cellfree._plots.colors import colors_of
+from cellfree._plots.formulas import check_formulas
 from cellfree._plots.kinds import NO_FIGURE
 from cellfree._plots.options import resolved
 from cellfree._schemes.table import SCHEMES
@@ -13,7 +14,7 @@ from cellfree._settings.declared import names, pick
 from cellfree._settings.setting import Group
 from cellfree._study import fingerprint
 from cellfree._study.config import Config, ConfigError
-from cellfree._study.naming import unmatched_names
+from cellfree._study.naming import display_name, unmatched_names
 from cellfree.pipeline._experiment import PlannedExperiment
 
 
@@ -58,9 +59,7 @@ class PlannedFigures:
         """A name of `style` needs to match in only one experiment."""
         lines, shared, matched = [], {}, set()
         for name, planned in self._experiments.items():
-            entry = planned.entry
-            subjects = [*self._methods(name), self.resolved[name]["metric"]]
-            unmatched = unmatched_names(entry["names"], subjects, planned.scenarios)
+            entry, unmatched = planned.entry, self._unmatched_names(name)
             matched |= entry["names"].keys() - set(unmatched)
             for key in unmatched:
                 if key in entry["own_names"]:
@@ -72,6 +71,34 @@ class PlannedFigures:
                     f"experiments.{name}.metric has no effect without a figure or baseline"
                 )
         return lines + [line for key, line in shared.items() if key not in matched]
+
+    def check_formulas(self) -> None:
+        for name, planned in self._experiments.items():
+            if planned.entry["math"] and planned.entry["figure"] != NO_FIGURE:
+                try:
+                    check_formulas(self._texts(name))
+                except ValueError as error:
+                    raise ConfigError(str(error)) from None
+
+    def _texts(self, experiment: str) -> Iterator[tuple[str, str]]:
+        """Those that were typed for its figure, each with its key."""
+        planned, path = self._experiments[experiment], f"experiments.{experiment}"
+        entry, shown_as = planned.entry, planned.entry["names"]
+        for key in ("title", "xlabel", "ylabel"):
+            yield f"{path}.{key}", entry[key] or ""
+        unmatched = self._unmatched_names(experiment)
+        for key, text in shown_as.items():
+            if key not in unmatched:
+                yield f"{path if key in entry['own_names'] else 'style'}.names.{key}", text
+        for method in self._methods(experiment):
+            yield f"{path}.methods.name", display_name(method, shown_as)
+        for scenario in planned.scenarios:
+            yield f"{path}.scenarios.label", display_name(scenario["label"], shown_as)
+
+    def _unmatched_names(self, experiment: str) -> list[str]:
+        planned = self._experiments[experiment]
+        subjects = [*self._methods(experiment), self.resolved[experiment]["metric"]]
+        return unmatched_names(planned.entry["names"], subjects, planned.scenarios)
 
     def _methods(self, experiment: str) -> list[str]:
         return [variant.name for variant in self._experiments[experiment].entry["methods"]]

@@ -293,15 +293,18 @@ def load_study(
     edition 2 declare every file of a figure.
     """
     path, places = _locate(Path(path), workflow)
-    is_local = workflow is not None and not (workflow.non_local_exec or workflow.remote_exec)
+    is_cluster_job = workflow is not None and workflow.remote_exec
+    is_local = workflow is not None and not (workflow.non_local_exec or is_cluster_job)
     skips_file = overrides and (replace or not path.exists())
     try:
         content = merged({} if skips_file else read_yaml(path), overrides)
         study = Study(content, _places=places, _is_local=is_local, _rules=rules)
+        if not is_cluster_job:  # it may load matplotlib, which each job can be spared
+            study._figures.check_formulas()
     except ConfigError as error:
         sys.exit(f"Error in {'the config' if overrides else path}: {error}")
     study._start()
-    if workflow and not workflow.remote_exec:
+    if workflow and not is_cluster_job:
         _runs.mark_this_run()
     _share_package_with_jobs()
     return study

@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -145,6 +147,39 @@ def test_one_short_message(plan, clean, typed, message):
     with pytest.raises(SystemExit, match=f"^Error in config.yaml: .*{message}") as exit_info:
         plan(text)
     assert "\n" not in str(exit_info.value)
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed", "key"),
+    [
+        ("methods:", "title: BAD\n    methods:", "experiments.a.title"),
+        ("methods:", "names: {apg: BAD}\n    methods:", "experiments.a.names.apg"),
+        ("seed: 10", "style: {names: {se: BAD}}", "style.names.se"),
+        ("[apg]", "[exact, {method: apg, name: BAD}]", "experiments.a.methods.name"),
+        ('"Zürich 1.50"', "BAD", "experiments.a.scenarios.label"),
+    ],
+)
+def test_a_bad_formula_is_refused_before_any_job(plan, clean, typed, key):
+    plain = CONFIG.replace(clean, typed).replace("BAD", r"'$\bm{x}$'")
+    with_math = plain.replace("figure: cdf", "figure: cdf\n    math: true")
+    with pytest.raises(SystemExit, match=rf"config.yaml: {key} = '\$\\bm.*Unknown symbol"):
+        plan(with_math)
+    assert plan(plain) == plan(with_math.replace("figure: cdf", "figure: none"))
+    plan(with_math.replace(r"\bm", r"\mathbf"))
+
+
+def test_planning_loads_matplotlib_only_for_a_formula(tmp_path, monkeypatch):
+    def loads_it(title):
+        config = CONFIG.replace("figure: cdf", f"figure: cdf\n    math: true\n    title: {title}")
+        (tmp_path / "config.yaml").write_text(config, encoding="utf-8")
+        script = (
+            "import sys; from cellfree.pipeline.plan import load_study; "
+            "load_study('config.yaml', {}); print('matplotlib' in sys.modules)"
+        )
+        return subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+
+    monkeypatch.setenv("MPLBACKEND", "inline")  # as in a notebook
+    assert (loads_it("5 $"), loads_it("$x$")) == ("False\n", "True\n")
 
 
 def test_the_shipped_config_writes_out_the_real_defaults():
