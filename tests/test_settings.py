@@ -15,26 +15,31 @@ from tools import config_tables
 # These compute with the settings, in each direction. All other code only passes them on.
 SOLVERS = {"_control", "_uplink", "_downlink", "_solving", "differentiable"}
 SOURCES = {
-    path: re.sub(r"from \S+ import", "", path.read_text())  # a module may be named as a setting is
+    path: path.read_text(encoding="utf-8")
     for path in (ROOT / "cellfree").rglob("*.py")
     if path.relative_to(ROOT).parts[1] not in SOLVERS
 }
-# These are also the sizes of arrays, attributes of a network, variables of a dataset, everyday
-# words or matplotlib's own, so a count says nothing.
+# These are also everyday words, modules, attributes of a network or matplotlib's own. So they
+# count only where they stand in quotes, as a key.
 WORDS = {
-    *("aps", "users", "antennas", "pilot_length", "noise_power_w", "realizations", "seed"),
-    *("weights", "methods", "label", "figure", "title", "caption", "x", "optional", "axes"),
-    *("unit", "variable", "transpose", "decimal", "encoding", "propagation", "combining", "tau"),
-    *("math", "metric", "names", "options", "store", "throughput", "tolerance"),
-    *("dpi", "xlabel", "ylabel", "ylim", "blocked", "direction"),
-    *("baseline", "color", "dash", "formats", "legend", "panel", "y"),
-    *("max_ap_power_w", "rician_factor", "se_bound"),
+    *("variable", "axes", "decimal", "encoding", "blocked", "gain_file", "store", "optional"),
+    *("dash", "panel", "legend", "title", "caption", "xlabel", "ylabel", "ylim"),
+    *("max_ap_power_w", "rician_factor"),
+}
+# Even as keys these are in more files: they also name dimensions, variables, columns, or parts of
+# a job's task, or several layers act on them.
+UNGUARDED = {
+    *("aps", "users", "antennas", "realizations", "seed", "pilot_length", "noise_power_w"),
+    *("direction", "propagation", "combining", "se_bound", "weights", "unit", "transpose"),
+    *("options", "methods", "label", "throughput", "figure", "metric", "baseline", "names"),
+    *("x", "y", "color", "math", "formats"),
 }
 
 
-@pytest.mark.parametrize("name", sorted(SETTINGS.keys() - WORDS))
+@pytest.mark.parametrize("name", sorted(SETTINGS.keys() - UNGUARDED))
 def test_outside_the_solvers_a_setting_is_spelt_out_in_at_most_four_files(name):
-    files = [path.name for path, text in SOURCES.items() if re.search(rf"\b{name}\b", text)]
+    pattern = f"[\"']{name}[\"']" if name in WORDS else rf"\b{name}\b"
+    files = [path.name for path, text in SOURCES.items() if re.search(pattern, text)]
     assert len(files) <= 4, files
 
 
