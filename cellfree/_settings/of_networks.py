@@ -106,7 +106,7 @@ DECLARED = (
     Setting("bandwidth_hz", Group.NOISE, Number(1e3, 1e12), 20e6,
             "bandwidth", unit="Hz"),
     Setting("noise_figure_db", Group.NOISE, Number(0, 100), 9.0,
-            "noise figure of an AP", unit="dB"),
+            "noise figure of an AP, or in the downlink of a user", unit="dB"),
     Setting("temperature_k", Group.NOISE, Number(1, 1e4), 290.0,
             "noise temperature", unit="K"),
     Setting("noise_power_dbm", Group.DBM, Number(*DBM_RANGE), None,
