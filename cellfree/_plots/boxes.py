@@ -12,6 +12,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
 from cellfree._base.arrays import Floats
+from cellfree._plots.fitting import set_names
 from cellfree._plots.mapping import Curve, legend_of
 from cellfree._plots.samples import finite_samples
 from cellfree._plots.sheet import Sheet
@@ -54,8 +55,7 @@ def _side_by_side(sheet: Sheet, view: View, shape: Shape) -> None:
             places = set_up_x_axis(axes, view, evenly=True)
             tick_of = dict(zip(view.dataset.scenario.to_numpy(), places, strict=True))
         else:
-            axes.set_xticks(range(len(names)), names)
-            axes.xaxis.set_gid("names")
+            set_names(axes.xaxis, names)
         groups: dict[float, list[Curve]] = {}
         for curve in members:
             if has_x:

@@ -2,7 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from cellfree._plots.fitting import size_in, wrap
+from cellfree._plots.fitting import set_names, size_in, wrap
 from cellfree._plots.mapping import Curve
 from cellfree._plots.sheet import Sheet, by_panel
 from cellfree._plots.view import View
@@ -42,7 +42,7 @@ def _draw_rows(sheet: Sheet, view: View, axes: Axes, curves: list[Curve]) -> flo
     names = [curve.name for curve in curves]
     if any(size_in(figure, font, name)[0] > room_in for name in names):
         names = [wrap(figure, font, room_in, ",\n".join(name.rsplit(", ", 1))) for name in names]
-    axes.set_yticks(range(len(curves)), names)
+    set_names(axes.yaxis, names)
     axes.set(
         xlabel=view.title(view.metric.name_of_estimate, view.metric.unit),
         ylim=(len(curves) - 0.5, -0.5),

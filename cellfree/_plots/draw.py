@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from cellfree._base.lazy import load
 from cellfree._plots.canvas import canvas
-from cellfree._plots.fitting import fit, fit_ticks
+from cellfree._plots.fitting import fit, fit_ticks, has_names
 from cellfree._plots.fonts import fallback_fonts
 from cellfree._plots.formulas import check_formulas
 from cellfree._plots.kinds import KINDS
@@ -55,11 +55,14 @@ def _draw(sheet: Sheet, view: View) -> None:
     options = view.options
     load(KINDS[options["figure"]].draw)(sheet, view)
     for axes in sheet.axes:
-        keys = ["xlim", "xlabel"]
-        if not options["x"]:  # or else that axis has its scale already
-            keys.insert(0, "xscale")
+        keys = ["xscale", "xlim", "xlabel"]
         if axes not in sheet.lower_axes:
             keys += ["yscale", "ylim", "ylabel"]
+        # An axis of names takes no scale, and that of a setting has its own already.
+        if options["x"] or has_names(axes.xaxis):
+            keys.remove("xscale")
+        if has_names(axes.yaxis):
+            keys.remove("yscale")
         axes.set(**{key: options[key] for key in keys if options[key] is not None})
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -50,6 +51,16 @@ def fit_ticks(figure: Figure, axes: Axes) -> None:
     _fit_names(figure, axes, axes.get_window_extent().width / figure.dpi)
 
 
+def set_names(axis: Axis, names: Sequence[str], first_at: float = 0) -> None:
+    """Ticks that are names, one unit apart. On the x axis, fitting wraps or turns them."""
+    axis.set_ticks(first_at + np.arange(len(names)), names, rotation=0)
+    axis.set_gid("names")
+
+
+def has_names(axis: Axis) -> bool:
+    return axis.get_gid() == "names"
+
+
 def shown_ticks(axis: Axis) -> list[tuple[float, Text]]:
     low, high = sorted(axis.get_view_interval())
     slack = 1e-9 * (high - low)
@@ -96,7 +107,7 @@ def _label_logarithms_plainly(axis: Axis) -> None:
 
 def _fit_names(figure: Figure, axes: Axes, space_in: float) -> tuple[float, float]:
     """Wrap or turn ticks that are names. Return the width and the height that they lack."""
-    ticks = shown_ticks(axes.xaxis) if axes.xaxis.get_gid() == "names" else []
+    ticks = shown_ticks(axes.xaxis) if has_names(axes.xaxis) else []
     if not ticks:
         return 0, 0
     places, texts = zip(*ticks, strict=True)

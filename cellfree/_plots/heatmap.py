@@ -3,7 +3,7 @@
 import numpy as np
 import seaborn as sns  # type: ignore[import-untyped]
 
-from cellfree._plots.fitting import size_in, wrap
+from cellfree._plots.fitting import set_names, size_in, wrap
 from cellfree._plots.sheet import Sheet
 from cellfree._plots.sweeps import ticks_of
 from cellfree._plots.view import View
@@ -51,9 +51,8 @@ def heatmap(sheet: Sheet, view: View) -> None:
         # Without ticks of its own, seaborn has none to measure by drawing the whole figure.
         plain = {"cbar": False, "xticklabels": False, "yticklabels": False}
         sns.heatmap(table, ax=axes, annot=words, fmt="", linewidths=0.5, **colours, **plain)
-        axes.set_xticks(np.arange(len(x_names)) + 0.5, x_names, rotation=0)
-        axes.set_yticks(np.arange(len(y_names)) + 0.5, y_names, rotation=0)
-        axes.xaxis.set_gid("names")
+        set_names(axes.xaxis, x_names, first_at=0.5)
+        set_names(axes.yaxis, y_names, first_at=0.5)
         axes.set(xlabel=x_title, ylabel=y_title, ylim=(0, len(y_names)))
         axes.grid(False)
     title = view.title(view.metric.name_of_estimate, view.metric.unit)

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from cellfree._base.arrays import Floats
+from cellfree._plots.fitting import set_names
 from cellfree._plots.mapping import Curve, legend_of
 from cellfree._plots.sheet import PANEL_IN, Sheet, by_panel
 from cellfree._plots.view import View
@@ -151,8 +152,7 @@ def set_up_x_axis(axes: Axes, view: View, evenly: bool = False) -> Floats:
     axes.set_xlabel(title)
     values = view.dataset[x].to_numpy()
     if evenly or not _are_numbers(values):
-        axes.set_xticks(range(len(ticks)), ticks)
-        axes.xaxis.set_gid("names")
+        set_names(axes.xaxis, ticks)
         return np.array(places, dtype=float)
     distinct = np.unique(values)
     is_logarithmic = distinct[0] > 0 and distinct[-1] >= LOG_AXIS_FROM_RATIO * distinct[0]

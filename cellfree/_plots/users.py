@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from cellfree._base.arrays import to_db
 from cellfree._plots.canvas import canvas, save
 from cellfree._plots.colors import colors_of
-from cellfree._plots.fitting import fit
+from cellfree._plots.fitting import fit, set_names
 from cellfree._plots.legend import add_legend
 from cellfree._plots.maps import POWER_TITLE, Panel, draw_panels, loads_of
 from cellfree._plots.sheet import Sheet
@@ -53,8 +53,7 @@ def plot_users(path: Path, variables: Mapping[str, Any], names: Sequence[str], m
         upper.set(ylabel="SE (bit/s/Hz)", ylim=(0, None))
         lower.set(ylabel=POWER_TITLE, xlabel="User")
         if len(names) <= MOST_NAMED_USERS and not all(map(str.isdigit, names)):
-            lower.set_xticks(users, names)
-            lower.xaxis.set_gid("names")
+            set_names(lower.xaxis, names)
         else:
             ticks = MaxNLocator(8, integer=True).tick_values(0, max(users[-1], 1))
             shown = [int(tick) for tick in ticks if tick in users]

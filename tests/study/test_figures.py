@@ -152,3 +152,13 @@ def test_throughput_rewords_the_quantity_and_nothing_else():
 def test_a_renamed_percentile_is_not_called_a_mean():
     figure = plot(study(aps=[1, 2]), "sweep", metric="se_5th", names={"se_5th": "Edge SE"})
     assert "Edge SE (bit/s/Hz)" in words(figure)
+
+
+@pytest.mark.parametrize(
+    ("kind", "scales"),
+    [("comparison", ("log", "linear")), ("box", ("linear", "log")), ("heatmap", ("linear",) * 2)],
+)
+def test_an_axis_of_names_takes_no_scale(kind, scales):
+    dataset = study(label=["a", "b"], aps=[1, 2])
+    axes = plot(dataset, kind, xscale="log", yscale="log").axes[0]
+    assert (axes.get_xscale(), axes.get_yscale()) == scales
