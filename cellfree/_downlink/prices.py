@@ -17,7 +17,7 @@ from cellfree._downlink.dual import DualPoint, DualUplink
 from cellfree._downlink.goals import Level, downlink_powers
 from cellfree._downlink.newton import price_system
 
-FINEST = 1e-12
+LOOSEST, FINEST = 0.1, 1e-12
 HALVINGS = 12
 
 
@@ -51,12 +51,12 @@ def iterates(uplink: DualUplink, weights: Floats) -> Iterator[Iterate]:
         yield at
         price = at.dual.price
         size_of_goal = at.merit_unit if has_level else at.dual.power.sum()
-        if price @ slack < 1e-16 * size_of_goal:
+        if (gap := price @ slack / size_of_goal) < 1e-16:
             return
         aim, d_price, d_slack, d_ceiling = _direction(uplink, at, slack, ceiling)
         for size in _longest(price, d_price) * 0.5 ** np.arange(HALVINGS):
             trial = price + size * d_price
-            there = _solved(uplink, trial, [at.dual, fallback], aim * aps / size_of_goal)
+            there = _solved(uplink, trial, [at.dual, fallback], gap)
             barrier = aim * np.log(trial / price).sum()
             if there and (there.merit - at.merit) * at.merit_unit + barrier > -1e-12 * size_of_goal:
                 break
@@ -108,7 +108,7 @@ def _solved(
 ) -> Iterate | None:
     """From the first start that meets the floor. While the gap is wide, a loose solve will do."""
     goal = uplink.goal
-    tolerance = 0 if goal.floor.any() else min(gap, 1) / 10
+    tolerance = 0 if goal.floor.any() else min(gap, LOOSEST)
     for start in starts:
         if dual := uplink.solve(price, start, max(tolerance, FINEST)):
             break

@@ -75,11 +75,7 @@ class Balance {
         system_.assign_zeros(users, users + 2);
         for (Index user = 0; user < users; ++user) {
             double* row = system_[user];
-            const double* interference = coupling.interference[user];
-            const double* eta = power_w.begin();
-            const double scale = -1 / eta[user];
-            for (Index other = 0; other < users; ++other)
-                row[other] = interference[other] * eta[other] * scale;
+            coupling.write_row(user, power_w, -1 / power_w[user], row);
             row[user] += shift(user) * margin;
             std::tie(row[users], row[users + 1]) = sides(user);
         }

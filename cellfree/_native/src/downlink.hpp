@@ -16,11 +16,11 @@ class Downlink : public Found {
 
     Status run(const Options& options) {
         ap_cap_w_ = options.ap_cap_w;
-        start(options);
+        start(options.is_signed);
         for (Index round = 0; round <= options.max_rounds; ++round) {
             const double reached = scale_to_caps();
-            const double own_bound = largest(at_.dual.best_sinr) * rounding_margin *
-                                     std::max(1.0, total(at_.dual.price) / total(at_.dual.q));
+            const double own_bound = largest(dual_.best_sinr) * rounding_margin *
+                                     std::max(1.0, total(dual_.price) / total(dual_.q));
             if (!(reached > 0 && own_bound < infinity)) break;
             bound = std::min(bound, own_bound);
             min_sinr_history.push_back(reached);
@@ -37,82 +37,77 @@ class Downlink : public Found {
     void weights(double* result) const {
         for (Index place = 0; place < network_.users; ++place) {
             double* row = result + uplink_.groups.user_at(place) * network_.aps;
-            const double* u = at_.dual.weights[place];
+            const double* u = dual_.weights[place];
             const double scale = 1 / std::sqrt(watts_of(place));
             for (Index ap = 0; ap < network_.aps; ++ap) row[ap] = u[ap] * root_cap_[ap] * scale;
         }
     }
 
    private:
-    struct Iterate {
-        DualPoint dual;
-        Values power;
-        Values load;
-        double merit = 0;
-        double merit_unit = 0;
-    };
-
-    void start(const Options& options) {
-        uplink_.assign(network_, options);
-        uplink_.start(at_.dual);
-        there_.dual.price.assign(at_.dual.price.begin(), network_.aps);
-        solve(at_.dual, 1, there_);
+    void start(bool is_signed) {
+        uplink_.assign(network_, ap_cap_w_);
+        newton_.forget();
+        uplink_.start(dual_, is_signed);
+        solve(1);
         choose_first_prices();
-        solve(there_.dual, 1, at_);
+        solve(1);
         for (Values* values : {&damping_, &d_price_, &d_slack_}) values->resize(network_.aps);
-        ceiling_ = 1.1 * largest(at_.load);
+        ceiling_ = 1.1 * largest(load_);
         slack_.assign(network_.aps, ceiling_);
-        add_multiple(slack_.begin(), -1, at_.load.begin(), network_.aps);
+        add_multiple(slack_.begin(), -1, load_.begin(), network_.aps);
         bound = infinity;
         min_sinr_history.clear();
     }
 
     void choose_first_prices() {
         const auto aps = static_cast<double>(network_.aps);
-        const double noise_share = total(there_.dual.inverse_d) / (aps * aps);
+        const double noise_share = total(dual_.inverse_d) / (aps * aps);
         const double exponent = std::min(3.0, 0.5 / noise_share);
-        const double fullest = largest(there_.load);
-        Values& price = at_.dual.price;
+        const double fullest = largest(load_);
+        Values& price = dual_.price;
         for (Index ap = 0; ap < network_.aps; ++ap)
-            price[ap] = std::pow(there_.load[ap] / fullest, exponent) + 1e-3;
+            price[ap] = std::pow(load_[ap] / fullest, exponent) + 1e-3;
         TotalCap::fill(price);
     }
 
-    // The dual uplink at the prices that `iterate` has, and the downlink that has its SINRs.
-    void solve(const DualPoint& from, double gap_now, Iterate& iterate) {
+    // The dual uplink at the prices that it has now. While the gap is wide, a loose solve will do.
+    void solve(double gap_now) {
+        uplink_.solve(dual_, std::clamp(gap_now, 1e-12, 0.1));
+        find_downlink();
+    }
+
+    // The powers that give the dual uplink's SINRs, and their loads.
+    void find_downlink() {
         const Index users = network_.users;
-        const DualPoint& dual = iterate.dual;
-        uplink_.solve(from, std::clamp(gap_now / 10, 1e-12, 0.1), iterate.dual);
         disturbance_.resize(users);
         system_.assign_zeros(users, users + 1);
         for (Index user = 0; user < users; ++user) {
-            disturbance_[user] = dual.coupling.disturbance(user, dual.q);
+            disturbance_[user] = dual_.coupling.disturbance(user, dual_.q);
             const double scale = -1 / disturbance_[user];
             for (Index other = 0; other < users; ++other)
                 system_[other][user] =
-                    dual.coupling.interference[user][other] * dual.q[other] * scale;
+                    dual_.coupling.interference[user][other] * dual_.q[other] * scale;
             system_[user][user] += 1 + 1e-15;
-            system_[user][users] = dual.q[user];
+            system_[user][users] = dual_.q[user];
         }
         solve_in_place(system_, 1);
-        Values& power = iterate.power;
-        power.resize(users);
+        power_.resize(users);
         for (Index user = 0; user < users; ++user)
-            power[user] = std::abs(system_[user][users]) / disturbance_[user];
-        const double scale = 1 / dot(power.begin(), dual.coupling.noise_w.begin(), users);
-        iterate.load.assign(network_.aps, 0.0);
-        iterate.merit = iterate.merit_unit = 0;
+            power_[user] = std::abs(system_[user][users]) / disturbance_[user];
+        const double scale = 1 / dot(power_.begin(), dual_.coupling.noise_w.begin(), users);
+        load_.assign(network_.aps, 0.0);
+        merit_ = merit_unit_ = 0;
         for (Index user = 0; user < users; ++user) {
-            power[user] *= scale;
-            const double* u = dual.weights[user];
-            double* load = iterate.load.begin();
-            const double of_user = power[user];
+            power_[user] *= scale;
+            const double* u = dual_.weights[user];
+            double* load = load_.begin();
+            const double of_user = power_[user];
             for (Index ap = 0, aps = network_.aps; ap < aps; ++ap)
                 load[ap] += of_user * u[ap] * u[ap];
-            iterate.merit_unit += power[user] * disturbance_[user];
-            iterate.merit -= power[user] * disturbance_[user] * std::log(dual.best_sinr[user]);
+            merit_unit_ += power_[user] * disturbance_[user];
+            merit_ -= power_[user] * disturbance_[user] * std::log(dual_.best_sinr[user]);
         }
-        iterate.merit /= iterate.merit_unit;
+        merit_ /= merit_unit_;
     }
 
     // Scale all powers until the fullest AP is at its cap, and return the min SINR that they give.
@@ -120,17 +115,16 @@ class Downlink : public Found {
         constexpr double below_cap = 1 - 1e-14;
         const Index users = network_.users;
         scaled_.assign(users, 0.0);
-        add_multiple(scaled_.begin(), below_cap / largest(at_.load), at_.power.begin(), users);
+        add_multiple(scaled_.begin(), below_cap / largest(load_), power_.begin(), users);
         reached_.assign(users, 1.0);
         for (Index user = 0; user < users; ++user)
-            add_multiple(reached_.begin(), scaled_[user], at_.dual.coupling.interference[user],
-                         users);
+            add_multiple(reached_.begin(), scaled_[user], dual_.coupling.interference[user], users);
         for (Index user = 0; user < users; ++user) reached_[user] = scaled_[user] / reached_[user];
         return std::isfinite(total(reached_)) ? smallest(reached_) : 0;
     }
 
     [[nodiscard]] double watts_of(Index place) const {
-        return weighted_squares(at_.dual.weights[place], ap_cap_w_, network_.aps);
+        return weighted_squares(dual_.weights[place], ap_cap_w_, network_.aps);
     }
 
     void finish() {
@@ -154,9 +148,9 @@ class Downlink : public Found {
     // Newton's step for the aims of price x slack in `aims_`. Returns the change of the ceiling.
     double find_direction() {
         const Index aps = network_.aps;
-        const Values& price = at_.dual.price;
+        const Values& price = dual_.price;
         for (Index ap = 0; ap < aps; ++ap)
-            d_price_[ap] = ceiling_ - at_.load[ap] - aims_[ap] / price[ap];
+            d_price_[ap] = ceiling_ - load_[ap] - aims_[ap] / price[ap];
         newton_.solve(d_price_);
         const double lift = -total(d_price_) / total(per_lift_);
         add_multiple(d_price_.begin(), lift, per_lift_.begin(), aps);
@@ -168,7 +162,7 @@ class Downlink : public Found {
     // Mehrotra's rule. It leaves the aims with his correction.
     double choose_aim() {
         const Index aps = network_.aps;
-        const Values& price = at_.dual.price;
+        const Values& price = dual_.price;
         aims_.assign(aps, 0.0);
         find_direction();
         const double of_price = longest(price, d_price_);
@@ -178,7 +172,7 @@ class Downlink : public Found {
             predicted +=
                 (price[ap] + of_price * d_price_[ap]) * (slack_[ap] + of_slack * d_slack_[ap]);
         const double product = dot(price.begin(), slack_.begin(), aps);
-        const bool is_overloaded = largest(at_.load) > 1.01 * ceiling_;
+        const bool is_overloaded = largest(load_) > 1.01 * ceiling_;
         const double factor =
             is_overloaded ? 1 : std::clamp(std::pow(predicted / product, 3), 0.01, 1.0);
         const double aim = factor * product / static_cast<double>(aps);
@@ -189,29 +183,31 @@ class Downlink : public Found {
     bool step() {
         constexpr int halvings = 12;
         const Index aps = network_.aps;
-        const Values& price = at_.dual.price;
-        if (dot(price.begin(), slack_.begin(), aps) < 1e-16 * at_.merit_unit) return false;
+        const Values& price = dual_.price;
+        const double gap_now = dot(price.begin(), slack_.begin(), aps) / merit_unit_;
+        if (gap_now < 1e-16) return false;
         for (Index ap = 0; ap < aps; ++ap) damping_[ap] = slack_[ap] / price[ap];
-        if (!newton_.assign(uplink_, at_.dual, at_.power, at_.load, damping_)) return false;
+        if (!newton_.assign(uplink_, dual_, power_, load_, damping_)) return false;
         per_lift_.assign(aps, 1.0);
         newton_.solve(per_lift_);
         const double aim = choose_aim();
         const double lift = find_direction();
 
+        const double old_merit = merit_;
+        const double barrier_weight = aim / merit_unit_;
+        old_price_.assign(price.begin(), aps);
         double size = longest(price, d_price_);
         for (int halving = 0; halving < halvings; ++halving, size /= 2) {
-            Values& trial = there_.dual.price;
-            trial.assign(price.begin(), aps);
-            add_multiple(trial.begin(), size, d_price_.begin(), aps);
-            solve(at_.dual, aim * static_cast<double>(aps) / at_.merit_unit, there_);
+            for (Index ap = 0; ap < aps; ++ap)
+                dual_.price[ap] = old_price_[ap] + size * d_price_[ap];
+            solve(gap_now);
             double barrier = 0;
-            for (Index ap = 0; ap < aps; ++ap) barrier += std::log(trial[ap] / price[ap]);
-            if (there_.merit - at_.merit + aim * barrier / at_.merit_unit > -1e-12) break;
+            for (Index ap = 0; ap < aps; ++ap) barrier += std::log(price[ap] / old_price_[ap]);
+            if (merit_ - old_merit + barrier_weight * barrier > -1e-12) break;
         }
         size = longest(slack_, d_slack_);
         add_multiple(slack_.begin(), size, d_slack_.begin(), aps);
         ceiling_ += size * lift;
-        std::swap(at_, there_);
         return true;
     }
 
@@ -219,8 +215,12 @@ class Downlink : public Found {
     const double* ap_cap_w_ = nullptr;
     DualUplink uplink_;
     PriceSystem newton_;
-    Iterate at_;
-    Iterate there_;
+    DualPoint dual_;
+    Values power_;
+    Values load_;
+    double merit_ = 0;
+    double merit_unit_ = 0;
+    Values old_price_;
     double ceiling_ = 0;
     Values slack_;
     Values damping_;

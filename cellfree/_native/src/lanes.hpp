@@ -85,6 +85,21 @@ inline void add_multiple(double* to, double factor, const double* from, Index co
     for (; at < count; ++at) to[at] += factor * from[at];
 }
 
+// to = one x other, entry by entry, over whole vectors.
+inline void multiply(double* to, const double* one, const double* other, Index count) {
+    for (Index at = 0; at < count; at += lanes) store(to + at, load(one + at) * load(other + at));
+}
+
+inline double weighted_squares(const double* values, const double* weights, Index count) {
+    Doubles sums{};
+    Index at = 0;
+    for (; at + lanes <= count; at += lanes)
+        sums += load(values + at) * load(values + at) * load(weights + at);
+    double sum = sum_of(sums);
+    for (; at < count; ++at) sum += values[at] * values[at] * weights[at];
+    return sum;
+}
+
 constexpr Index round_up(Index count, Index step) { return (count + step - 1) / step * step; }
 
 // Aligned memory that is not cleared, and that a stack of networks can use again and again.

@@ -80,9 +80,9 @@ inline bool triangulate(Matrix& system, double* pivots = nullptr) {
 }
 
 // Solve A X = B for a system [A B], whose last `sides` columns end up as X.
-inline bool solve_in_place(Matrix& system, Index sides) {
+inline bool solve_in_place(Matrix& system, Index sides, double* pivots = nullptr) {
     const Index size = system.rows();
-    const bool is_definite = triangulate(system);
+    const bool is_definite = triangulate(system, pivots);
     for (Index pivot = size - 1; pivot > 0; --pivot) {
         const double* solved = system[pivot] + size;
         for (Index row = 0; row < pivot; ++row)

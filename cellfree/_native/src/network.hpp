@@ -84,6 +84,14 @@ struct Coupling {
         noise_w[user] *= factor;
     }
 
+    // A user's row of F, with its columns in these units, times a factor.
+    void write_row(Index user, const Values& unit_w, double factor, double* to) const {
+        const double* row = interference[user];
+        const double* unit = unit_w.begin();
+        for (Index other = 0, users = unit_w.size(); other < users; ++other)
+            to[other] = row[other] * unit[other] * factor;
+    }
+
     [[nodiscard]] double disturbance(Index user, const Values& power_w) const {
         return dot(interference[user], power_w.begin(), power_w.size()) + noise_w[user];
     }

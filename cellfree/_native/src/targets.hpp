@@ -2,6 +2,8 @@
 // _control/levels.py and objectives.py. Targets that seem out of reach are left to those.
 #pragma once
 
+#include <functional>
+
 #include "exact.hpp"
 
 namespace cellfree {
@@ -75,13 +77,9 @@ class Levels {
         system_.assign_zeros(users, users + 1);
         for (Index user = 0; user < users; ++user) {
             double* row = system_[user];
-            const double* interference = coupling.interference[user];
-            const double* unit = unit_w_.begin();
-            const double scale = -sinr[user] / unit[user];
-            for (Index other = 0; other < users; ++other)
-                row[other] = interference[other] * unit[other] * scale;
+            coupling.write_row(user, unit_w_, -sinr[user] / unit_w_[user], row);
             row[user] += 1;
-            row[users] = side(user) / unit[user];
+            row[users] = side(user) / unit_w_[user];
         }
         return solve_in_place(system_, 1);
     }
@@ -192,30 +190,37 @@ class Targets : public Alternation {
     void visit() {
         receiver.adapt(power_w.begin(), sinr.begin());
         min_sinr_history.push_back(smallest(sinr));
-        double fullest = 0;
-        for (Index user = 0; user < sinr.size(); ++user)
-            fullest = std::max(fullest, power_w[user] / cap_w[user]);
-        const double scale = SeeksLeastPower ? rounding_margin : rounding_margin / fullest;
-
-        bool is_feasible = true;
-        double level = infinity;
-        double proven = 0;  // by the users who might be above their target
-        for (Index user = 0; user < sinr.size(); ++user) {
-            is_feasible = is_feasible && sinr[user] >= target_[user];
-            if (slope_[user] > 0) level = std::min(level, sinr[user] / slope_[user]);
-            if (SeeksLeastPower ? sinr[user] * scale > target_[user]
-                                : sinr[user] * scale >= target_[user])
-                proven = SeeksLeastPower ? infinity
-                                         : std::max(proven, sinr[user] * scale / slope_[user]);
-        }
-        value_ = SeeksLeastPower ? 1 / total(power_w) : level;
-        if (SeeksLeastPower ? proven == 0 : proven > 0)
-            objective_bound_ = std::min(objective_bound_, SeeksLeastPower ? value_ : proven);
-        if (!is_feasible) value_ = -infinity;
+        SeeksLeastPower ? judge_total_power() : judge_level();
+        if (!std::equal(sinr.begin(), sinr.end(), target_.begin(), std::greater_equal{}))
+            value_ = -infinity;
         if (value_ >= best_value_) {
             best_value_ = value_;
             chosen_w_.assign(power_w.begin(), power_w.size());
         }
+    }
+
+    // If no user is above its target, no powers that meet the targets are lower.
+    void judge_total_power() {
+        value_ = 1 / total(power_w);
+        for (Index user = 0; user < sinr.size(); ++user) {
+            if (sinr[user] * rounding_margin > target_[user]) return;
+        }
+        objective_bound_ = std::min(objective_bound_, value_);
+    }
+
+    // The bound is the highest level among the users who might be above their target.
+    void judge_level() {
+        double fullest = 0;
+        for (Index user = 0; user < sinr.size(); ++user)
+            fullest = std::max(fullest, power_w[user] / cap_w[user]);
+        double proven = 0;
+        value_ = infinity;
+        for (Index user = 0; user < sinr.size(); ++user) {
+            if (slope_[user] > 0) value_ = std::min(value_, sinr[user] / slope_[user]);
+            const double at_most = sinr[user] * (rounding_margin / fullest);
+            if (at_most >= target_[user]) proven = std::max(proven, at_most / slope_[user]);
+        }
+        if (proven > 0) objective_bound_ = std::min(objective_bound_, proven);
     }
 
     Exact starter_;
