@@ -18,7 +18,7 @@ class DenseLinks {
         beta_.resize(padded_aps_ * network.users);
         quality_.resize(padded_aps_ * groups.count());
         r_.resize(padded_aps_);
-        load_.resize(padded_aps_);
+        busy_.resize(padded_aps_);
         for (Index first = 0; first < network.aps; first += tile) fill_tile(first);
     }
 
@@ -50,13 +50,13 @@ class DenseLinks {
         constexpr Index step = Product<T>::aps_at_once;
         emphasis.assign(product.padded_rows() * step, T{0});
         sums_.assign(2 * network_.users * lanes, 0.0);
+        per_total_.assign(mixing.total.begin(), network_.users);
+        for (double& each : per_total_) each = 1 / each;
         for (Index chunk = 0; chunk < network_.aps; chunk += step) {
             const Index count = std::min(step, network_.aps - chunk);
             for (Index first = chunk; first < chunk + count; first += tile) {
-                for_each_mix(first, mixing, [&](Index group, Index place, const Tile& s) {
-                    emphasize(first, group, place, s, 1 / mixing.total[place],
-                              &emphasis[place * step + first - chunk]);
-                });
+                for (Index group = 0; group < groups_->count(); ++group)
+                    emphasize(first, group, mixing, &emphasis[first - chunk]);
             }
             product.receive(network_, chunk, count, r_.begin());
             product.add_dense(emphasis.begin(), count);
@@ -71,14 +71,21 @@ class DenseLinks {
     void weights(const Mixing& mixing, double* result) const {
         for (Index first = 0; first < network_.aps; first += tile) {
             const Index count = std::min(tile, network_.aps - first);
-            for_each_mix(first, mixing, [&](Index /*group*/, Index place, const Tile& s) {
-                double mixed[tile];
-                for (Index part = 0; part < parts; ++part) store(mixed + part * lanes, s[part]);
-                double* to = result + groups_->user_at(place) * network_.aps + first;
-                const double* beta = beta_of(first, place);
-                const double* r = &r_[first];
-                for (Index ap = 0; ap < count; ++ap) to[ap] = r[ap] * mixed[ap] / beta[ap];
-            });
+            const double* r = &r_[first];
+            for (Index group = 0; group < groups_->count(); ++group) {
+                for (Index place = groups_->start(group); place < groups_->start(group + 1);
+                     ++place) {
+                    Tile s;
+                    mix(first, group, mixing.c[place], s);
+                    const double* beta = beta_of(first, place);
+                    double u[tile];
+                    double* to = result + groups_->user_at(place) * network_.aps + first;
+                    for (Index part = 0, at = 0; part < parts; ++part, at += lanes)
+                        store((count == tile ? to : u) + at,
+                              load(r + at) * s[part] / load(beta + at));
+                    if (count < tile) std::copy_n(u, count, to);
+                }
+            }
         }
     }
 
@@ -115,72 +122,88 @@ class DenseLinks {
     }
 
     void receive_tile(Index first, const double* power_w) {
+        const double* beta = beta_of(first, 0);
         Tile received = {};
-        for (Index place = 0; place < network_.users; ++place) {
+        for (Index place = 0; place < network_.users; ++place, beta += tile) {
             const double eta = power_w[groups_->user_at(place)];
             for (Index part = 0; part < parts; ++part)
-                received[part] += eta * load(beta_of(first, place) + part * lanes);
+                received[part] += eta * load(beta + part * lanes);
         }
         for (Index part = 0; part < parts; ++part) {
-            store(&load_[first + part * lanes], received[part]);
-            store(&r_[first + part * lanes], 1 / (received[part] + 1));
+            const Doubles r = 1 / (received[part] + 1);
+            store(&r_[first + part * lanes], r);
+            store(&busy_[first + part * lanes], r * received[part]);
         }
+    }
+
+    // L q r on a group's pilot.
+    void find_precision(Index first, Index group, Tile& precision) const {
+        const double* quality = quality_of(first, group);
+        const double* r = &r_[first];
+        for (Index part = 0; part < parts; ++part)
+            precision[part] = load(quality + part * lanes) * load(r + part * lanes);
     }
 
     void add_tile_to_grams(Index first) {
         double* sums = sums_.begin();
         for (Index group = 0; group < groups_->count(); ++group) {
-            const Index end = groups_->start(group + 1);
-            for (Index row = groups_->start(group); row < end; ++row) {
+            Tile precision;
+            find_precision(first, group, precision);
+            const double* row = beta_of(first, groups_->start(group));
+            const double* end = row + groups_->size(group) * tile;
+            for (; row < end; row += tile) {
                 Tile weighted;
-                for (Index part = 0, at = 0; part < parts; ++part, at += lanes) {
-                    weighted[part] = load(beta_of(first, row) + at) *
-                                     load(quality_of(first, group) + at) * load(&r_[first + at]);
-                }
-                for (Index column = row; column < end; ++column, sums += lanes) {
-                    Doubles sum = load(sums);
-                    for (Index part = 0; part < parts; ++part)
-                        sum += weighted[part] * load(beta_of(first, column) + part * lanes);
-                    store(sums, sum);
+                for (Index part = 0; part < parts; ++part)
+                    weighted[part] = precision[part] * load(row + part * lanes);
+                for (const double* column = row; column < end; column += tile, sums += lanes) {
+                    Doubles even = load(sums);  // two sums hide each other's latency
+                    Doubles odd{};
+                    for (Index part = 0; part < parts; part += 2) {
+                        even += weighted[part] * load(column + part * lanes);
+                        odd += weighted[part + 1] * load(column + (part + 1) * lanes);
+                    }
+                    store(sums, even + odd);
                 }
             }
         }
     }
 
-    template <class Use>
-    void for_each_mix(Index first, const Mixing& mixing, Use use) const {
-        for (Index group = 0; group < groups_->count(); ++group) {
-            const Index start = groups_->start(group);
-            const Index size = groups_->size(group);
-            for (Index place = start; place < start + size; ++place) {
-                Tile s = {};
-                for (Index member = 0; member < size; ++member) {
-                    const double c = mixing.c[place][member];
-                    for (Index part = 0; part < parts; ++part)
-                        s[part] += c * load(beta_of(first, start + member) + part * lanes);
-                }
-                use(group, place, s);
-            }
+    // A user's s.
+    void mix(Index first, Index group, const double* c, Tile& s) const {
+        const double* beta = beta_of(first, groups_->start(group));
+        for (Index part = 0; part < parts; ++part) s[part] = c[0] * load(beta + part * lanes);
+        for (Index member = 1; member < groups_->size(group); ++member) {
+            for (Index part = 0; part < parts; ++part)
+                s[part] += c[member] * load(beta + member * tile + part * lanes);
         }
     }
 
+    // `emphasis` has a row for each user.
     template <class T>
-    void emphasize(Index first, Index group, Index place, const Tile& s, double scale,
-                   T* emphasis) {
-        double* sums = &sums_[2 * place * lanes];
-        Doubles noise = load(sums);
-        Doubles busy = load(sums + lanes);
-        double shares[tile];
-        for (Index part = 0, at = 0; part < parts; ++part, at += lanes) {
-            const Doubles r = load(&r_[first + at]);
-            const Doubles disturbance = load(quality_of(first, group) + at) * r * s[part] * s[part];
-            noise += disturbance * r;
-            busy += disturbance * r * load(&load_[first + at]);
-            store(shares + at, disturbance * scale);
+    void emphasize(Index first, Index group, const Mixing& mixing, T* emphasis) {
+        const double* r = &r_[first];
+        const double* busy = &busy_[first];
+        Tile precision;
+        find_precision(first, group, precision);
+        for (Index place = groups_->start(group); place < groups_->start(group + 1); ++place) {
+            Tile s;
+            mix(first, group, mixing.c[place], s);
+            double* sums = &sums_[2 * place * lanes];
+            Doubles of_noise = load(sums);
+            Doubles of_users = load(sums + lanes);
+            double disturbances[tile];
+            for (Index part = 0, at = 0; part < parts; ++part, at += lanes) {
+                const Doubles disturbance = precision[part] * s[part] * s[part];
+                of_noise += disturbance * load(r + at);
+                of_users += disturbance * load(busy + at);
+                store(disturbances + at, disturbance);
+            }
+            store(sums, of_noise);
+            store(sums + lanes, of_users);
+            const double scale = per_total_[place];
+            T* to = emphasis + place * Product<T>::aps_at_once;
+            for (Index ap = 0; ap < tile; ++ap) to[ap] = narrowed<T>(disturbances[ap] * scale);
         }
-        store(sums, noise);
-        store(sums + lanes, busy);
-        for (Index ap = 0; ap < tile; ++ap) emphasis[ap] = narrowed<T>(shares[ap]);
     }
 
     Network network_;
@@ -189,7 +212,8 @@ class DenseLinks {
     Values beta_;
     Values quality_;
     Values r_;
-    Values load_;  // beta eta
+    Values busy_;  // 1 - r, without the rounding error
+    Values per_total_;
     Values sums_;
     Matrix gram_;
 };

@@ -17,10 +17,13 @@ class Exact {
         const Index users = network.users;
         is_reusable_ = is_precise_ = false;
         power_w.assign(cap_w.begin(), users);
-        heard_.resize(network.aps);
         for (int step = 0; step < balancing_steps; ++step) {
             shares_.assign(users, 0.0);
-            add_shares(network, power_w, shares_);
+            Index ap = 0;
+            for (; ap + 8 <= network.aps; ap += 8)
+                add_shares<8>(network, ap, power_w.begin(), shares_.begin());
+            for (; ap < network.aps; ++ap)
+                add_shares<1>(network, ap, power_w.begin(), shares_.begin());
             for (Index user = 0; user < users; ++user) {
                 const double share = power_w[user] * shares_[user];
                 power_w[user] /= share * std::sqrt(share);
@@ -49,17 +52,34 @@ class Exact {
     }
 
    private:
-    // Each user's sum over the APs of its gain over what that AP receives.
-    void add_shares(const Network& network, const Values& power_w, Values& shares) {
-        constexpr Index step = 32;
-        for (Index first = 0; first < network.aps; first += step) {
-            const Index end = std::min(first + step, network.aps);
-            for (Index ap = first; ap < end; ++ap)
-                heard_[ap] = dot(network.row(ap), power_w.begin(), network.users);
-            for (Index ap = first; ap < end; ++ap)
-                heard_[ap] = 1 / (heard_[ap] + network.noise_power_w);
-            for (Index ap = first; ap < end; ++ap)
-                add_multiple(shares.begin(), heard_[ap], network.row(ap), network.users);
+    // To each user's sum, add its gain over what the AP receives, for `Count` APs from `first` on.
+    template <int Count>
+    static void add_shares(const Network& network, Index first, const double* power_w,
+                           double* shares) {
+        const Index users = network.users;
+        const Index whole = users / lanes * lanes;
+        const double* gain = network.row(first);
+        Doubles sums[Count] = {};
+        for (Index user = 0; user < whole; user += lanes) {
+            for (int ap = 0; ap < Count; ++ap)
+                sums[ap] += load(gain + ap * users + user) * load(power_w + user);
+        }
+        double per_heard[Count];
+        for (int ap = 0; ap < Count; ++ap) per_heard[ap] = sum_of(sums[ap]) + network.noise_power_w;
+        for (Index user = whole; user < users; ++user) {
+            for (int ap = 0; ap < Count; ++ap)
+                per_heard[ap] += gain[ap * users + user] * power_w[user];
+        }
+        for (double& each : per_heard) each = 1 / each;
+        for (Index user = 0; user < whole; user += lanes) {
+            Doubles sum = load(shares + user);
+            for (int ap = 0; ap < Count; ++ap)
+                sum += per_heard[ap] * load(gain + ap * users + user);
+            store(shares + user, sum);
+        }
+        for (Index user = whole; user < users; ++user) {
+            for (int ap = 0; ap < Count; ++ap)
+                shares[user] += per_heard[ap] * gain[ap * users + user];
         }
     }
 
@@ -79,7 +99,6 @@ class Exact {
     Coupling coupling_;
     Balance balance_;
     Values shares_;
-    Values heard_;
     bool is_reusable_ = false;
     bool is_precise_ = false;
     double spread_when_computed_ = infinity;

@@ -72,6 +72,14 @@ inline Doubles square_root(Doubles vector) {
 inline double dot(const double* left, const double* right, Index count) {
     Doubles sums{};
     Index at = 0;
+    if (count >= 16 * lanes) {  // several sums hide each other's latency
+        Doubles chains[4] = {};
+        for (; at + 4 * lanes <= count; at += 4 * lanes) {
+            for (Index chain = 0; chain < 4; ++chain)
+                chains[chain] += load(left + at + chain * lanes) * load(right + at + chain * lanes);
+        }
+        sums = (chains[0] + chains[1]) + (chains[2] + chains[3]);
+    }
     for (; at + lanes <= count; at += lanes) sums += load(left + at) * load(right + at);
     double sum = at > 0 ? sum_of(sums) : 0;
     for (; at < count; ++at) sum += left[at] * right[at];

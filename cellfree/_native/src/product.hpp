@@ -76,9 +76,13 @@ class Product {
     template <class Work>
     void for_each_panel(Work work) {
         Index column = 0;
+        // A panel of one vector has too few sums to hide their latency, so none is left over.
         const auto take = [&](auto width) {
-            for (; column + width * lanes_of<T> <= stride_; column += width * lanes_of<T>)
+            for (Index left = (stride_ - column) / lanes_of<T>;
+                 left >= width && (left != width + 1 || width <= 2); left -= width) {
                 work(column, width);
+                column += width * lanes_of<T>;
+            }
         };
         take(std::integral_constant<int, widest_panel>{});
         take(std::integral_constant<int, 2>{});
