@@ -48,6 +48,8 @@ class Sample:
         self.colour, self.error = filter @ root, channel - estimate
         self._pilot_colour = root[:, np.unique(self.pilot, return_index=True)[1]]
         self._sight = line_of_sight(network)
+        self.is_parallel = channel.shape[-1] == 1 and self._sight is None
+        """Whether the estimates on one pilot are multiples of one vector at each AP."""
         self._passes = Passes()
         self._kept: list[Complexes] = []
 
@@ -112,23 +114,31 @@ class Whitened:
         self.whitener = whitener_of(unknown_covariance(sample.error, power_w, noise))
         self._colour = _real_form(self.whitener @ sample.colour, sample.network.antennas)
         self._links = np.flatnonzero(serving_of(sample.network).T)
-        self._estimates = np.zeros(0, complex)
+        # Kept from chunk to chunk: fresh memory would cost more than the arithmetic.
+        self._estimates, self._served = np.zeros(0, complex), np.zeros((2, 0))
 
     def estimates(self, draws: Draws) -> Complexes:
-        """The next call overwrites them: fresh memory would cost more than the arithmetic."""
+        """The next call overwrites them."""
         blocks, _, aps, antennas = draws.white.shape
         if len(self._estimates) != blocks:
             self._estimates = np.empty((blocks, len(self._colour), aps, antennas), complex)
         white, parts = draws.white.view(np.float64), self._estimates.view(np.float64)
-        for user, pilot in enumerate(self._sample.pilot):
-            if self.whitener.shape[-1] == 1:
-                np.multiply(white[:, pilot], self._colour[user], out=parts[:, user])
-            else:
+        if self.whitener.shape[-1] == 1:
+            white.take(self._sample.pilot, axis=1, out=parts, mode="clip")  # "raise" would buffer
+            parts *= self._colour
+        else:
+            for user, pilot in enumerate(self._sample.pilot):
                 by_ap = white[:, pilot].swapaxes(0, 1)
                 np.matmul(by_ap, self._colour[user], out=parts[:, user].swapaxes(0, 1))
         if draws.sight is not None:
             self._estimates += by_link(self.whitener)(draws.sight)
         return self._estimates
+
+    def streams(self, draws: Draws) -> tuple[Complexes, Floats]:
+        """The estimates as vectors times (user, ap) factors. Parallel ones share their pilot's."""
+        if self._sample.is_parallel:
+            return draws.white, np.ascontiguousarray(self._colour[..., 0])
+        return self.estimates(draws), np.ones(self._colour.shape[:2])
 
     def outer_sums(self, combiners: Complexes) -> Floats:
         """The sums of v v^H over a chunk, for the serving links, in a form for `unwhitened`."""
@@ -137,9 +147,12 @@ class Whitened:
             rows = parts.reshape(len(parts), -1)
             squares: Floats = np.einsum("bi,bi->i", rows, rows).reshape(parts.shape[1:])
             return squares
+        if self._served.shape[1] != len(parts):
+            self._served = np.empty((2, len(parts), len(self._links), parts.shape[2]))
         # Of one array and its own transpose, NumPy would take a product that is slower here.
-        served = parts.take(self._links, axis=1)
-        return served.transpose(1, 2, 0) @ served.copy().swapaxes(0, 1)
+        served, twin = self._served
+        twin[:] = parts.take(self._links, axis=1, out=served, mode="clip")
+        return served.transpose(1, 2, 0) @ twin.swapaxes(0, 1)
 
     def unwhitened(self, outer_means: Floats) -> Complexes:
         """(ap, user, n, n) E[v v^H] for the combiners that act on the APs' own signals."""

@@ -99,7 +99,7 @@ class SampledCentral(Sampled):
         own, own_parts = Spread(), Parts(blocks, len(power_w))
         squares, outer = np.zeros(1), np.zeros(1)
         for draws in self.sample.draws():
-            combiners, gains = self.combined(whitened.estimates(draws), power_w)
+            combiners, gains = self.combined(whitened, draws, power_w)
             own.add(own_gains := gains.diagonal(axis1=1, axis2=2))
             own_parts.add(own_gains.real)
             squares = squares + _sum_of_squares(gains)
@@ -118,7 +118,7 @@ class SampledCentral(Sampled):
         squares, outer = np.zeros((users, users)), np.zeros(1)
         rates, slopes = Parts(blocks, users), Parts(blocks, users)
         for draws in self.sample.draws():
-            combiners, gains = self.combined(whitened.estimates(draws), power_w)
+            combiners, gains = self.combined(whitened, draws, power_w)
             heard = gains.real**2 + gains.imag**2
             signal = heard.diagonal(axis1=1, axis2=2).copy()
             heard *= 1 - np.eye(users)
@@ -135,8 +135,11 @@ class SampledCentral(Sampled):
         noise = np.linalg.trace(covariances).real.sum(axis=0)
         return ErgodicMoments(rates.mean, slopes.mean, harm, noise, rates.means)
 
-    def combined(self, estimates: Complexes, power_w: Floats) -> tuple[Complexes, Complexes]:
+    def combined(
+        self, whitened: Whitened, draws: Draws, power_w: Floats
+    ) -> tuple[Complexes, Complexes]:
         """The combiners, and as (block, k, i) their gains h^_i^H v_k."""
+        estimates = whitened.estimates(draws)
         combiners = self.combiners(estimates, power_w)
         return combiners, gains_of(side_by_side(combiners), side_by_side(estimates))
 

@@ -10,7 +10,7 @@ class Downlink : public Found {
    public:
     bool assign(const Network& network) {
         network_ = network;
-        uplink_.groups.assign(network);
+        uplink_.groups.assign(network.pilots, network.users);
         return uplink_.groups.largest_size() <= largest_group;
     }
 

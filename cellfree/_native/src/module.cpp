@@ -9,6 +9,7 @@
 #include <nanobind/stl/vector.h>
 
 #include <memory>
+#include <set>
 #include <stdexcept>
 
 #include "apg.hpp"
@@ -200,25 +201,28 @@ void mmse_moments(const Input& snr, Index antennas, const Input& nodes, const Ou
 }
 
 void make_centralized(CentralizedMmse* place, const Array<const bool>& serves, Index antennas,
-                      const std::vector<Index>& cluster_of) {
+                      const std::vector<Index>& cluster_of,
+                      const std::vector<std::int64_t>& stream_of) {
     if (serves.ndim() != 2 || serves.size() == 0 || antennas < 1 || cluster_of.empty())
         throw std::invalid_argument("there is nothing to combine");
     const auto clusters = static_cast<Index>(serves.shape(1));
-    for (const Index cluster : cluster_of) {
-        if (cluster < 0 || cluster >= clusters)
-            throw std::invalid_argument("there is no such cluster");
-    }
-    new (place)
-        CentralizedMmse(size_of(serves) / clusters, antennas, clusters, serves.data(), cluster_of);
+    if (std::ranges::min(cluster_of) < 0 || std::ranges::max(cluster_of) >= clusters)
+        throw std::invalid_argument("there is no such cluster");
+    const std::set streams(stream_of.begin(), stream_of.end());
+    if (stream_of.size() != cluster_of.size() || *streams.begin() != 0 ||
+        *streams.rbegin() != std::ssize(streams) - 1)
+        throw std::invalid_argument("each user needs a stream, and their numbers no gaps");
+    new (place) CentralizedMmse(size_of(serves) / clusters, antennas, clusters, serves.data(),
+                                cluster_of, stream_of);
 }
 
-void combine(CentralizedMmse& self, const Array<const std::complex<double>>& estimates,
-             const Input& per_power, const Array<std::complex<double>>& combiners,
-             const Array<std::complex<double>>& gains) {
-    const Index blocks = size_of(estimates) / self.values_per_block();
+void combine(CentralizedMmse& self, const Array<const Complex>& vectors, const Input& factors,
+             const Input& per_power, const Array<Complex>& combiners, const Array<Complex>& gains) {
+    const Index blocks = size_of(vectors) / self.vector_values();
     const nb::gil_scoped_release released;
-    self.combine(blocks, estimates.data(), exactly(per_power, self.users()),
-                 exactly(combiners, size_of(estimates)),
+    self.combine(blocks, vectors.data(), exactly(factors, self.links()),
+                 exactly(per_power, self.users()),
+                 exactly(combiners, blocks * self.combiner_values()),
                  exactly(gains, blocks * self.users() * self.users()));
 }
 
@@ -255,8 +259,8 @@ void define(nb::module_& module) {
     module.def("mmse_moments", &mmse_moments, strict(), nb::arg(), strict(), strict(), strict(),
                strict());
     nb::class_<CentralizedMmse>(module, "CentralizedMmse")
-        .def("__init__", &make_centralized, strict(), nb::arg(), nb::arg())
-        .def("combine", &combine, strict(), strict(), strict(), strict());
+        .def("__init__", &make_centralized, strict(), nb::arg(), nb::arg(), nb::arg())
+        .def("combine", &combine, strict(), strict(), strict(), strict(), strict());
     nb::class_<BoundReceiver>(module, "Receiver")
         .def(nb::init<const Input&, const Pilots&, const Mask&, const Radio&>(), strict(), strict(),
              optional(), nb::arg())

@@ -33,20 +33,19 @@ struct Network {
 // The users in the order of their pilots.
 class PilotGroups {
    public:
-    void assign(const Network& network) {
-        const std::int64_t* pilots = network.pilots;
-        order_.resize(network.users);
+    void assign(const std::int64_t* pilots, Index users) {
+        order_.resize(users);
         std::iota(order_.begin(), order_.end(), Index{0});
         std::sort(order_.begin(), order_.end(), [pilots](Index one, Index other) {
             return pilots[one] < pilots[other] || (pilots[one] == pilots[other] && one < other);
         });
-        starts_.resize(network.users + 1);
+        starts_.resize(users + 1);
         count_ = 0;
-        for (Index place = 0; place < network.users; ++place) {
+        for (Index place = 0; place < users; ++place) {
             if (place == 0 || pilots[order_[place]] != pilots[order_[place - 1]])
                 starts_[count_++] = place;
         }
-        starts_[count_] = network.users;
+        starts_[count_] = users;
     }
     [[nodiscard]] Index count() const { return count_; }
     [[nodiscard]] Index start(Index group) const { return starts_[group]; }

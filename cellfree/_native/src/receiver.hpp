@@ -14,7 +14,7 @@ class Receiver {
     // False if a pilot group is too large.
     bool assign(const Network& network) {
         network_ = network;
-        groups_.assign(network);
+        groups_.assign(network.pilots, network.users);
         if (groups_.largest_size() > largest_group) return false;
         mixing_.resize(network.users, groups_.largest_size());
         is_dense_ = are_all_links_active();
