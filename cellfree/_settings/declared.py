@@ -39,7 +39,10 @@ def changed(settings: Settings) -> dict[str, Any]:
 
 def checked(**arguments: Any) -> dict[str, Any]:
     """Python arguments that are named as their settings are, in the same order."""
-    return {name: SETTINGS[name].check(value) for name, value in arguments.items()}
+    for name, value in arguments.items():
+        if value is not DEFAULT[name]:  # most are, and a small solve would feel their calls
+            arguments[name] = SETTINGS[name].check(value)
+    return arguments
 
 
 def watts_of(given: Settings, names: Collection[str]) -> dict[str, Any]:

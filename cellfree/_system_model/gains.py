@@ -36,4 +36,4 @@ def checked_serving(serving: ArrayLike, shape: tuple[int, ...]) -> Booleans:
     if mask.dtype != bool and len(stray := np.argwhere((mask != 0) & (mask != 1))):
         ap, user = stray[0]
         raise ValueError(f"serving of AP {ap}, user {user} is {mask[ap, user]}, not 0 or 1")
-    return np.array(mask != 0, order="C")
+    return np.not_equal(mask, False, order="C")  # a 0 would cast booleans to integers first

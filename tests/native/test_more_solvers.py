@@ -54,7 +54,8 @@ def test_awkward_downlinks(on_both):
 
 @pytest.mark.parametrize(
     ("aps", "users", "pilot_length", "cap_w"),
-    [(1, 1, 1, 0.2), (63, 9, 1, 0.2), (65, 17, 4, 1e-4), (130, 33, 20, 100), (7, 25, 3, 0.2)],
+    [(1, 1, 1, 0.2), (63, 9, 1, 0.2), (65, 17, 4, 1e-4), (130, 33, 20, 100), (7, 25, 3, 0.2)]
+    + [(257, 16, 1, 0.2), (1030, 12, 5, 0.2)],
 )
 def test_downlinks_around_the_tiles(on_both, aps, users, pilot_length, cap_w):
     network = cellfree.random_network(aps, users, pilot_length=pilot_length)
@@ -116,6 +117,8 @@ def test_a_stack_has_the_bits_of_a_loop(instructions, arguments):
     [
         {"antennas": 4},
         {"antennas": 5, "serving_rule": "dcc", "angular_spread_deg": 15},
+        {"antennas": 6, "serving_rule": "dcc", "pilot_assignment": "random"},
+        {"antennas": 2, "rician_factor": 3},
         {"antennas": 1, "serving_aps": 2, "se_bound": "ergodic"},
     ],
 )

@@ -18,7 +18,6 @@ class DenseLinks {
         beta_.resize(padded_aps_ * network.users);
         quality_.resize(padded_aps_ * groups.count());
         r_.resize(padded_aps_);
-        busy_.resize(padded_aps_);
         for (Index first = 0; first < network.aps; first += tile) fill_tile(first);
     }
 
@@ -46,10 +45,9 @@ class DenseLinks {
     }
 
     template <class T>
-    void couple(Mixing& mixing, Product<T>& product, Buffer<T>& emphasis) {
+    void couple(const Mixing& mixing, Product<T>& product, Buffer<T>& emphasis) {
         constexpr Index step = Product<T>::aps_at_once;
         emphasis.assign(product.padded_rows() * step, T{0});
-        sums_.assign(2 * network_.users * lanes, 0.0);
         per_total_.assign(mixing.total.begin(), network_.users);
         for (double& each : per_total_) each = 1 / each;
         for (Index chunk = 0; chunk < network_.aps; chunk += step) {
@@ -60,10 +58,6 @@ class DenseLinks {
             }
             product.receive(network_, chunk, count, r_.begin());
             product.add_dense(emphasis.begin(), count);
-        }
-        for (Index place = 0; place < network_.users; ++place) {
-            mixing.noise[place] = sum_of(load(&sums_[2 * place * lanes]));
-            mixing.busy[place] = sum_of(load(&sums_[(2 * place + 1) * lanes]));
         }
     }
 
@@ -129,11 +123,8 @@ class DenseLinks {
             for (Index part = 0; part < parts; ++part)
                 received[part] += eta * load(beta + part * lanes);
         }
-        for (Index part = 0; part < parts; ++part) {
-            const Doubles r = 1 / (received[part] + 1);
-            store(&r_[first + part * lanes], r);
-            store(&busy_[first + part * lanes], r * received[part]);
-        }
+        for (Index part = 0; part < parts; ++part)
+            store(&r_[first + part * lanes], 1 / (received[part] + 1));
     }
 
     // L q r on a group's pilot.
@@ -180,26 +171,15 @@ class DenseLinks {
 
     // `emphasis` has a row for each user.
     template <class T>
-    void emphasize(Index first, Index group, const Mixing& mixing, T* emphasis) {
-        const double* r = &r_[first];
-        const double* busy = &busy_[first];
+    void emphasize(Index first, Index group, const Mixing& mixing, T* emphasis) const {
         Tile precision;
         find_precision(first, group, precision);
         for (Index place = groups_->start(group); place < groups_->start(group + 1); ++place) {
             Tile s;
             mix(first, group, mixing.c[place], s);
-            double* sums = &sums_[2 * place * lanes];
-            Doubles of_noise = load(sums);
-            Doubles of_users = load(sums + lanes);
             double disturbances[tile];
-            for (Index part = 0, at = 0; part < parts; ++part, at += lanes) {
-                const Doubles disturbance = precision[part] * s[part] * s[part];
-                of_noise += disturbance * load(r + at);
-                of_users += disturbance * load(busy + at);
-                store(disturbances + at, disturbance);
-            }
-            store(sums, of_noise);
-            store(sums + lanes, of_users);
+            for (Index part = 0; part < parts; ++part)
+                store(disturbances + part * lanes, precision[part] * s[part] * s[part]);
             const double scale = per_total_[place];
             T* to = emphasis + place * Product<T>::aps_at_once;
             for (Index ap = 0; ap < tile; ++ap) to[ap] = narrowed<T>(disturbances[ap] * scale);
@@ -212,7 +192,6 @@ class DenseLinks {
     Values beta_;
     Values quality_;
     Values r_;
-    Values busy_;  // 1 - r, without the rounding error
     Values per_total_;
     Values sums_;
     Matrix gram_;

@@ -34,10 +34,10 @@ class DualUplink : public DownlinkLinks {
         point.q.assign(users, 1 / static_cast<double>(users));
         for (int step = 0; step < balancing_steps; ++step) {
             find_inverse_d(point);
-            shares_.assign_zeros(1, users);
-            add_product(shares_, {point.inverse_d.begin(), 0, 1}, spreads[0], aps);
+            shares_.assign(spreads.stride(), 0.0);
+            mix_rows(shares_.begin(), spreads[0], aps, spreads.stride(), point.inverse_d.begin());
             for (Index user = 0; user < users; ++user) {
-                const double share = point.q[user] * shares_[0][user];
+                const double share = point.q[user] * shares_[user];
                 point.q[user] /= share * std::sqrt(share);
             }
             TotalCap::fill(point.q);
@@ -64,9 +64,8 @@ class DualUplink : public DownlinkLinks {
         padded_q_.assign(spreads.stride(), 0.0);
         std::copy_n(point.q.begin(), users, padded_q_.begin());
         point.inverse_d.assign(padded_aps, 1.0);
-        for (Index ap = 0; ap < aps; ++ap)
-            point.inverse_d[ap] =
-                point.price[ap] + dot(spreads[ap], padded_q_.begin(), spreads.stride());
+        dot_rows(point.inverse_d.begin(), spreads[0], aps, spreads.stride(), padded_q_.begin());
+        add_multiple(point.inverse_d.begin(), 1, point.price.begin(), aps);
         for (double& each : point.inverse_d) each = 1 / each;
     }
 
@@ -197,7 +196,7 @@ class DualUplink : public DownlinkLinks {
     bool is_signed_ = false;
     Balance balance_;
     Matrix squares_;
-    Matrix shares_;
+    Values shares_;
     Values padded_q_;
     Values precision_;
     Values previous_mix_;

@@ -18,12 +18,7 @@ class Exact {
         is_reusable_ = is_precise_ = false;
         power_w.assign(cap_w.begin(), users);
         for (int step = 0; step < balancing_steps; ++step) {
-            shares_.assign(users, 0.0);
-            Index ap = 0;
-            for (; ap + 8 <= network.aps; ap += 8)
-                add_shares<8>(network, ap, power_w.begin(), shares_.begin());
-            for (; ap < network.aps; ++ap)
-                add_shares<1>(network, ap, power_w.begin(), shares_.begin());
+            find_shares(network, power_w);
             for (Index user = 0; user < users; ++user) {
                 const double share = power_w[user] * shares_[user];
                 power_w[user] /= share * std::sqrt(share);
@@ -52,34 +47,17 @@ class Exact {
     }
 
    private:
-    // To each user's sum, add its gain over what the AP receives, for `Count` APs from `first` on.
-    template <int Count>
-    static void add_shares(const Network& network, Index first, const double* power_w,
-                           double* shares) {
-        const Index users = network.users;
-        const Index whole = users / lanes * lanes;
-        const double* gain = network.row(first);
-        Doubles sums[Count] = {};
-        for (Index user = 0; user < whole; user += lanes) {
-            for (int ap = 0; ap < Count; ++ap)
-                sums[ap] += load(gain + ap * users + user) * load(power_w + user);
-        }
-        double per_heard[Count];
-        for (int ap = 0; ap < Count; ++ap) per_heard[ap] = sum_of(sums[ap]) + network.noise_power_w;
-        for (Index user = whole; user < users; ++user) {
-            for (int ap = 0; ap < Count; ++ap)
-                per_heard[ap] += gain[ap * users + user] * power_w[user];
-        }
-        for (double& each : per_heard) each = 1 / each;
-        for (Index user = 0; user < whole; user += lanes) {
-            Doubles sum = load(shares + user);
-            for (int ap = 0; ap < Count; ++ap)
-                sum += per_heard[ap] * load(gain + ap * users + user);
-            store(shares + user, sum);
-        }
-        for (Index user = whole; user < users; ++user) {
-            for (int ap = 0; ap < Count; ++ap)
-                shares[user] += per_heard[ap] * gain[ap * users + user];
+    // Each user's sum over the APs of its gain over what that AP receives.
+    void find_shares(const Network& network, const Values& power_w) {
+        constexpr Index step = 32;  // these APs' gains stay in the cache
+        shares_.assign(network.users, 0.0);
+        for (Index first = 0; first < network.aps; first += step) {
+            const Index count = std::min(step, network.aps - first);
+            double heard[step];
+            dot_rows(heard, network.row(first), count, network.users, power_w.begin());
+            for (Index ap = 0; ap < count; ++ap)
+                heard[ap] = 1 / (heard[ap] + network.noise_power_w);
+            mix_rows(shares_.begin(), network.row(first), count, network.users, heard);
         }
     }
 

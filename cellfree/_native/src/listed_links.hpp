@@ -18,7 +18,6 @@ class ListedLinks {
         network_ = network;
         groups_ = &groups;
         r_.resize(network.aps);
-        load_.resize(network.aps);
         list_links();
         copy_large_groups();
         quality_.resize(aps_.size());
@@ -32,12 +31,9 @@ class ListedLinks {
     }
 
     void adapt(const double* power_w, Mixing& mixing, double* sinr) {
-        for (Index ap = 0; ap < network_.aps; ++ap)
-            load_[ap] = dot(network_.row(ap), power_w, network_.users);
-        for (Index ap = 0; ap < network_.aps; ++ap) {
-            load_[ap] /= network_.noise_power_w;
-            r_[ap] = 1 / (load_[ap] + 1);
-        }
+        dot_rows(r_.begin(), network_.gain, network_.aps, network_.users, power_w);
+        const double noise_w = network_.noise_power_w;
+        for (double& r : r_) r = noise_w / (r + noise_w);
         for_each_user([&](Index group, Index place) {
             const Index size = groups_->size(group);
             gram_.assign_zeros(size, size);
@@ -48,22 +44,16 @@ class ListedLinks {
     }
 
     template <class T>
-    void couple(Mixing& mixing, Product<T>& product, Buffer<T>& emphasis) {
+    void couple(const Mixing& mixing, Product<T>& product, Buffer<T>& emphasis) {
         emphasis.resize(aps_.size());
         for_each_user([&](Index group, Index place) {
             mix(group, place, mixing.c[place]);
             const double scale = 1 / mixing.total[place];
-            double noise = 0;
-            double busy = 0;
             for (Index link = starts_[place]; link < starts_[place + 1]; ++link) {
-                const double r = r_[aps_[link]];
-                const double disturbance = quality_[link] * r * mixed_[link] * mixed_[link];
-                noise += disturbance * r;
-                busy += disturbance * r * load_[aps_[link]];
+                const double disturbance =
+                    quality_[link] * r_[aps_[link]] * mixed_[link] * mixed_[link];
                 emphasis[link] = narrowed<T>(disturbance * scale);
             }
-            mixing.noise[place] = noise;
-            mixing.busy[place] = busy;
         });
         next_.assign(starts_.begin(), network_.users);
         for (Index first = 0; first < network_.aps; first += Product<T>::aps_at_once) {
@@ -248,7 +238,6 @@ class ListedLinks {
     Values copies_;
     Buffer<std::uint64_t> heard_;
     Values r_;
-    Values load_;  // beta eta
     Values ones_;
     Matrix gram_;
 };

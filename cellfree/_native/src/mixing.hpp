@@ -1,8 +1,8 @@
 // What each user's optimal weights are made of, whichever way the links are stored.
 //
 // In the notation of _uplink/receivers/optimal_weights.py, user k's row of C mixes the gains of its
-// pilot group into s = sum_j C_kj beta_j. Then y^2 = L q r^2 s^2, and the weights are u = r s /
-// beta_k. All arrays are in the order of the pilots.
+// pilot group into s = sum_j C_kj beta_j. Then AP m adds L q r s^2 to the disturbance, and the
+// weights are u = r s / beta_k. All arrays are in the order of the pilots.
 #pragma once
 
 #include "network.hpp"
@@ -13,13 +13,11 @@ struct Mixing {
     Matrix c;         // (user, member of its group)
     Matrix coherent;  // likewise, the rows of C G
     Values total;     // the whole disturbance, (C G)_kk C_kk
-    Values noise;     // sum_m y^2
-    Values busy;      // sum_m y^2 beta eta
 
     void resize(Index users, Index members) {
         c.assign_zeros(users, members);
         coherent.assign_zeros(users, members);
-        for (Values* values : {&total, &noise, &busy}) values->resize(users);
+        total.resize(users);
     }
 
     // Find the rows of C = (I + G eta)^-1 for `count` members from `first` on, and their SINRs.

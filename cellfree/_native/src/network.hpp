@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "matrix.hpp"
+#include "rows.hpp"
 
 namespace cellfree {
 

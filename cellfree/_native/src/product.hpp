@@ -1,4 +1,5 @@
 // The product behind F: each user's emphasis on the APs, times what those receive from each user.
+// A last column holds their noise, and gives c.
 //
 // In single precision F only steers a step. Both factors are then shares of at most 1, so that no
 // scale of gains or powers can overflow, and what underflows is negligible.
@@ -26,7 +27,7 @@ class Product {
 
     void start(const Network& network, const double* power_w) {
         users_ = network.users;
-        stride_ = round_up(users_, lanes_of<T>);
+        stride_ = round_up(users_ + 1, lanes_of<T>);
         sums_.assign(round_up(users_, rows_at_once) * stride_, T{0});
         received_.assign(std::min(aps_at_once, network.aps) * stride_, T{0});
         unit_.resize(users_);
@@ -44,6 +45,7 @@ class Product {
             T* to = &received_[ap * stride_];
             for (Index user = 0; user < users_; ++user)
                 to[user] = narrowed<T>(gain[user] * unit[user] * scale);
+            to[users_] = narrowed<T>(scale);
         }
     }
 
@@ -69,9 +71,8 @@ class Product {
     const T* operator[](Index row) const { return &sums_[row * stride_]; }
 
    private:
-    // As many sums as the registers hold.
+    // With the widest panel, as many sums as the registers hold.
     static constexpr int rows_at_once = lanes == 8 ? 5 : 4;
-    static constexpr int widest_panel = lanes == 8 ? 4 : 3;
 
     template <class Work>
     void for_each_panel(Work work) {
@@ -84,7 +85,8 @@ class Product {
                 column += width * lanes_of<T>;
             }
         };
-        take(std::integral_constant<int, widest_panel>{});
+        if constexpr (lanes == 8) take(std::integral_constant<int, 4>{});
+        take(std::integral_constant<int, 3>{});
         take(std::integral_constant<int, 2>{});
         take(std::integral_constant<int, 1>{});
     }

@@ -85,19 +85,20 @@ class Receiver {
         const Index users = network_.users;
         const Index place = groups_.start(group) + own;
         const Index* members = groups_.members(group);
+        const Index user = members[own];
         const double* coherent = mixing_.coherent[place];
         const double per_signal = 1 / (coherent[own] * coherent[own]);
-        double* row = coupling.interference[members[own]];
-        for (Index user = 0; user < users; ++user)
-            row[user] = product[place][user] * per_watt_[user];
-        const double unit = is_steering<T> ? mixing_.busy[place] / dot(row, power_w_.begin(), users)
-                                           : mixing_.total[place];
-        for (Index user = 0; user < users; ++user) row[user] *= unit * per_signal;
+        const double disturbance = mixing_.total[place] * per_signal;
+        double* row = coupling.interference[user];
+        for (Index other = 0; other < users; ++other)
+            row[other] = product[place][other] * per_watt_[other] * disturbance;
         for (Index member = 0; member < groups_.size(group); ++member) {
             if (member != own)
                 row[members[member]] += coherent[member] * coherent[member] * per_signal;
         }
-        coupling.noise_w[members[own]] = mixing_.noise[place] * per_signal;
+        coupling.noise_w[user] = product[place][users] * disturbance;
+        if (is_steering<T>)
+            coupling.scale_row(user, disturbance / coupling.disturbance(user, power_w_));
     }
 
     Network network_;
