@@ -22,7 +22,7 @@ from benchmarks.measure import (
     timed,
 )
 from benchmarks.published import MonteCarlo, fixed_point
-from benchmarks.released import COMMIT, seconds_in_release, seconds_now
+from benchmarks.released import seconds_in_release, seconds_now
 from cellfree._schemes.clusters import clusters_of, serving_of
 from cellfree._schemes.table import SCHEMES
 from cellfree._uplink.methods.step import balanced_start
@@ -101,7 +101,13 @@ def against_the_release() -> Iterator[Row]:
         code = SOLVE.format(arguments=arguments)
         turns = [(seconds_in_release(code), seconds_now(code)) for _ in range(TURNS)]
         theirs, ours = (median(side) for side in zip(*turns, strict=True))
-        yield name, duration(ours), f"{COMMIT}: {duration(theirs)}", *at_least(theirs / ours, 5), ""
+        yield (
+            name,
+            duration(ours),
+            f"release 0.2.0: {duration(theirs)}",
+            *at_least(theirs / ours, 5),
+            "",
+        )
 
 
 def operations_per_block(network: cellfree.Network) -> float:

@@ -51,7 +51,7 @@ def iterates(uplink: DualUplink, weights: Floats) -> Iterator[Iterate]:
         yield at
         price = at.dual.price
         size_of_goal = at.merit_unit if has_level else at.dual.power.sum()
-        if (gap := price @ slack / size_of_goal) < 1e-16:
+        if (gap := float(price @ slack) / size_of_goal) < 1e-16:
             return
         aim, d_price, d_slack, d_ceiling = _direction(uplink, at, slack, ceiling)
         for size in _longest(price, d_price) * 0.5 ** np.arange(HALVINGS):

@@ -11,7 +11,7 @@ from cellfree._schemes import mmse_integral
 from cellfree._schemes.moments import LocalCombiner, Partners
 from cellfree._schemes.sample import Draws
 from cellfree._schemes.sampled import SampledLocal
-from cellfree._system_model.estimation import estimate_quality
+from cellfree._system_model.estimation import error_power, estimate_quality
 from cellfree._system_model.network import Network, has_simple_fading
 from cellfree._system_model.pilots import pilot_numbers, pilot_overlap
 
@@ -52,12 +52,8 @@ class IntegratedLocalMmse(LocalCombiner):
         self._is_on = np.equal.outer(self._pilot, np.arange(self._pilot.max() + 1)).astype(float)
         self.partners = Partners.of(network)
         beta = network.gain / network.noise_power_w
-        overlap = pilot_overlap(network.pilots)
-        quality = estimate_quality(network, network.gain @ overlap)
-        self._nu = quality * beta**2
-        # beta - nu, without the subtraction that would lose a strong link's digits.
-        others = network.gain @ (overlap - np.eye(network.users))
-        self._error = beta * quality / estimate_quality(network, others)
+        quality = estimate_quality(network, network.gain @ pilot_overlap(network.pilots))
+        self._nu, self._error = quality * beta**2, error_power(network)
         self._root_nu = np.ascontiguousarray((np.sqrt(quality) * beta).T)
 
     def adapt(self, power_w: Floats) -> Floats:

@@ -7,49 +7,25 @@ depend on the powers, so the best weights make this the best receiver that has t
 import numpy as np
 
 from cellfree._base.arrays import Complexes, Floats
-from cellfree._schemes.moments import LocalCombiner, Partners
+from cellfree._schemes.maximum_ratio import MaximumRatio
+from cellfree._schemes.moments import LocalCombiner
 from cellfree._schemes.sample import Draws, Sample, Whitened
 from cellfree._schemes.sampled import SampledLocal
-from cellfree._system_model.estimation import estimate_quality
+from cellfree._system_model.estimation import error_power
 from cellfree._system_model.network import Network, has_simple_fading
-from cellfree._system_model.pilots import pilot_numbers, pilot_overlap
+from cellfree._system_model.pilots import pilot_numbers
 
 
 def local_zf(network: Network) -> LocalCombiner:
     return LocalZf(network) if has_simple_fading(network) else SampledLocalZf(network)
 
 
-class LocalZf(LocalCombiner):
+class LocalZf(MaximumRatio):
     """Maximum ratio with L - T antennas, which hears only the errors of the estimates as noise."""
 
-    bound_kinds = ("proven", "proven")
-
     def __init__(self, network: Network) -> None:
-        self.partners = Partners.of(network)
-        self._beta, overlap = network.gain / network.noise_power_w, pilot_overlap(network.pilots)
-        quality = estimate_quality(network, network.gain @ overlap)
-        # beta - nu, without the subtraction that would lose a strong link's digits.
-        others = network.gain @ (overlap - np.eye(network.users))
-        self._error = self._beta * quality / estimate_quality(network, others)
-        spare_antennas = network.antennas - (int(pilot_numbers(network.pilots).max()) + 1)
-        self._scale = np.ascontiguousarray((spare_antennas * quality * self._beta).T)
-
-    def adapt(self, power_w: Floats) -> Floats:
-        return self.norms() * (self._error @ power_w + 1)
-
-    def means(self, users: slice) -> Floats:
-        partners, product = self.partners
-        return self._beta.T[partners[users]] * product[users, :, None] * self._scale[users, None]
-
-    def slopes(self, emphasis: Floats) -> tuple[Floats, Floats]:
-        weighted = emphasis * self.norms()
-        return weighted @ self._error, weighted.sum(axis=1)
-
-    def norms(self) -> Floats:
-        return self._scale * self._beta.T
-
-    def spreads(self) -> Floats:
-        return self._error[:, None]
+        super().__init__(network, spent_antennas=int(pilot_numbers(network.pilots).max()) + 1)
+        self._spread = error_power(network)
 
 
 class SampledLocalZf(SampledLocal):

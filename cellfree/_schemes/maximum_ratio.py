@@ -30,14 +30,15 @@ class MaximumRatio(LocalCombiner):
 
     bound_kinds = ("proven", "proven")
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, spent_antennas: int = 0) -> None:
         self.partners = Partners.of(network)
-        self._beta = network.gain / network.noise_power_w
+        self._beta = self._spread = network.gain / network.noise_power_w
         quality = estimate_quality(network, network.gain @ pilot_overlap(network.pilots))
-        self._scale = np.ascontiguousarray((network.antennas * quality * self._beta).T)
+        antennas = network.antennas - spent_antennas
+        self._scale = np.ascontiguousarray((antennas * quality * self._beta).T)
 
     def adapt(self, power_w: Floats) -> Floats:
-        return self.norms() * (self._beta @ power_w + 1)
+        return self.norms() * (self._spread @ power_w + 1)
 
     def means(self, users: slice) -> Floats:
         partners, product = self.partners
@@ -45,13 +46,13 @@ class MaximumRatio(LocalCombiner):
 
     def slopes(self, emphasis: Floats) -> tuple[Floats, Floats]:
         weighted = emphasis * self.norms()
-        return weighted @ self._beta, weighted.sum(axis=1)
+        return weighted @ self._spread, weighted.sum(axis=1)
 
     def norms(self) -> Floats:
         return self._scale * self._beta.T
 
     def spreads(self) -> Floats:
-        return self._beta[:, None]
+        return self._spread[:, None]
 
 
 class CorrelatedMaximumRatio(LocalCombiner):

@@ -22,8 +22,9 @@ class PartialRzf(SampledCentral):
 
     def combiners(self, estimates: Complexes, power_w: Floats) -> Complexes:
         combiners = np.zeros_like(estimates)
+        links = estimates.reshape(len(estimates), -1, self._network.antennas)
         for at, (aps, users, neighbours) in enumerate(self._clusters):
-            seen = estimates.take(aps, axis=2).take(neighbours, axis=1)
+            seen = links.take(neighbours[:, None] * self._network.aps + aps, axis=1)
             own = neighbours.searchsorted(users)
             combiners[:, users[:, None], aps] = self._of_cluster(at, seen, power_w[neighbours], own)
         return combiners

@@ -28,6 +28,14 @@ def estimate_quality(network: Network, contaminated_gain: Floats) -> Floats:
     )
 
 
+def error_power(network: Network) -> Floats:
+    """(ap, user) beta - nu under simple fading. A subtraction would lose a strong link's digits."""
+    overlap = pilot_overlap(network.pilots)
+    quality = estimate_quality(network, network.gain @ overlap)
+    without_own = estimate_quality(network, network.gain @ (overlap - np.eye(network.users)))
+    return network.gain / network.noise_power_w * quality / without_own
+
+
 def scattered_gain(network: Network) -> Floats:
     """(ap, user) The gain of the Rayleigh part of each link, over the noise."""
     beta = network.gain / network.noise_power_w

@@ -54,8 +54,15 @@ def test_awkward_downlinks(on_both):
 
 @pytest.mark.parametrize(
     ("aps", "users", "pilot_length", "cap_w"),
-    [(1, 1, 1, 0.2), (63, 9, 1, 0.2), (65, 17, 4, 1e-4), (130, 33, 20, 100), (7, 25, 3, 0.2)]
-    + [(257, 16, 1, 0.2), (1030, 12, 5, 0.2)],
+    [
+        (1, 1, 1, 0.2),
+        (63, 9, 1, 0.2),
+        (65, 17, 4, 1e-4),
+        (130, 33, 20, 100),
+        (7, 25, 3, 0.2),
+        (257, 16, 1, 0.2),
+        (1030, 12, 5, 0.2),
+    ],
 )
 def test_downlinks_around_the_tiles(on_both, aps, users, pilot_length, cap_w):
     network = cellfree.random_network(aps, users, pilot_length=pilot_length)

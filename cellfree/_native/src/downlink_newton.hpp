@@ -65,7 +65,9 @@ class PriceSystem {
     // The curvature is the costly part, and the last steps hardly change it.
     [[nodiscard]] bool is_curvature_current(const DualPoint& point) const {
         constexpr double most_change = 0.01;
-        if (near_.empty() || !std::ranges::includes(near_, near_now_)) return false;
+        if (near_.empty() ||
+            !std::includes(near_.begin(), near_.end(), near_now_.begin(), near_now_.end()))
+            return false;
         for (Index ap = 0; ap < inverse_d_then_.size(); ++ap) {
             if (std::abs(point.inverse_d[ap] - inverse_d_then_[ap]) >
                 most_change * inverse_d_then_[ap])

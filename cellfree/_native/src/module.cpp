@@ -206,7 +206,8 @@ void make_centralized(CentralizedMmse* place, const Array<const bool>& serves, I
     if (serves.ndim() != 2 || serves.size() == 0 || antennas < 1 || cluster_of.empty())
         throw std::invalid_argument("there is nothing to combine");
     const auto clusters = static_cast<Index>(serves.shape(1));
-    if (std::ranges::min(cluster_of) < 0 || std::ranges::max(cluster_of) >= clusters)
+    const auto [lowest, highest] = std::minmax_element(cluster_of.begin(), cluster_of.end());
+    if (*lowest < 0 || *highest >= clusters)
         throw std::invalid_argument("there is no such cluster");
     const std::set streams(stream_of.begin(), stream_of.end());
     if (stream_of.size() != cluster_of.size() || *streams.begin() != 0 ||
