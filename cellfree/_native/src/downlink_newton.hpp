@@ -1,10 +1,7 @@
 // How the APs' loads answer their prices: the twin of _downlink/newton.py, in its symbols.
-//
-// It always eliminates the powers and the mixes, which leaves a definite system over the APs
-// that are near their caps. With very many of those, the reference's other form is the better one.
 #pragma once
 
-#include "downlink_dual.hpp"
+#include "downlink_curvature.hpp"
 
 namespace cellfree {
 
@@ -13,7 +10,7 @@ class PriceSystem {
     static constexpr Index most_near_aps = 700;
 
     // For a new network.
-    void forget() { near_.clear(); }
+    void forget() { curvature_.aps.clear(); }
 
     // False if there are too many APs near their caps, or if rounding has spoilt the system.
     bool assign(const DualUplink& uplink, const DualPoint& point, const Values& power,
@@ -25,174 +22,47 @@ class PriceSystem {
             bend_[ap] = 2 * load[ap] * point.inverse_d[ap];
             of_diagonal_[ap] = -1 / (bend_[ap] + damping[ap]);
         }
-        near_now_.clear();
+        near_.clear();
         for (Index ap = 0; ap < uplink.aps; ++ap) {
-            if (bend_[ap] > least_bend * damping[ap]) near_now_.push_back(ap);
+            if (bend_[ap] > least_bend * damping[ap]) near_.push_back(ap);
         }
-        if (!is_curvature_current(point)) {
-            near_ = near_now_;
-            count_ = std::ssize(near_);
-            if (count_ == 0 || count_ > most_near_aps) return count_ == 0;
-            find_power_changes(uplink.users, point);
-            find_curvature(uplink, point, power);
-            inverse_d_then_.assign(point.inverse_d.begin(), uplink.aps);
+        if (std::ssize(near_) > most_near_aps) return false;
+        if (!curvature_.serves(point, near_)) {
+            curvature_.aps = near_;
+            if (near_.empty()) return true;
+            curvature_.find(uplink, point, power, bend_);
         }
-        system_.assign(curvature_);
-        for (Index row = 0; row < count_; ++row) system_[row][row] += damping[near(row)];
-        pivots_.resize(count_);
+        system_.assign(curvature_.matrix);
+        for (Index row = 0; row < system_.rows(); ++row)
+            system_[row][row] += damping[curvature_.aps[row]];
+        pivots_.resize(system_.rows());
         return triangulate(system_, pivots_.begin());
     }
 
     // Solve (J - diag(damping)) x = side, in place.
     void solve(Values& side) {
-        near_side_.resize(count_);
-        for (Index at = 0; at < count_; ++at) near_side_[at] = -side[near(at)];
+        const Index count = std::ssize(curvature_.aps);
+        near_side_.resize(count);
+        for (Index at = 0; at < count; ++at) near_side_[at] = -side[curvature_.aps[at]];
         for (Index ap = 0; ap < side.size(); ++ap) side[ap] *= of_diagonal_[ap];
         // The system is symmetric, and so U^T diag(pivots) U.
         double* x = near_side_.begin();
-        for (Index row = 0; row < count_; ++row)
-            add_multiple(x + row + 1, -x[row], system_[row] + row + 1, count_ - row - 1);
-        for (Index row = count_ - 1; row >= 0; --row) {
+        for (Index row = 0; row < count; ++row)
+            add_multiple(x + row + 1, -x[row], system_[row] + row + 1, count - row - 1);
+        for (Index row = count - 1; row >= 0; --row) {
             x[row] =
-                x[row] / pivots_[row] - dot(system_[row] + row + 1, x + row + 1, count_ - row - 1);
-            side[near(row)] = x[row];
+                x[row] / pivots_[row] - dot(system_[row] + row + 1, x + row + 1, count - row - 1);
+            side[curvature_.aps[row]] = x[row];
         }
     }
 
    private:
-    [[nodiscard]] Index near(Index at) const { return near_[static_cast<std::size_t>(at)]; }
-
-    // The curvature is the costly part, and the last steps hardly change it.
-    [[nodiscard]] bool is_curvature_current(const DualPoint& point) const {
-        constexpr double most_change = 0.01;
-        if (near_.empty() ||
-            !std::includes(near_.begin(), near_.end(), near_now_.begin(), near_now_.end()))
-            return false;
-        for (Index ap = 0; ap < inverse_d_then_.size(); ++ap) {
-            if (std::abs(point.inverse_d[ap] - inverse_d_then_[ap]) >
-                most_change * inverse_d_then_[ap])
-                return false;
-        }
-        return true;
-    }
-
-    // (user, near AP) The changes of q that keep the SINRs, for each change of a price.
-    void find_power_changes(Index users, const DualPoint& point) {
-        system_.assign_zeros(users, users + count_);
-        disturbance_.resize(users);
-        for (Index user = 0; user < users; ++user) {
-            double* row = system_[user];
-            disturbance_[user] = point.coupling.disturbance(user, point.q);
-            const double scale = 1 / disturbance_[user];
-            point.coupling.write_row(user, point.q, -scale, row);
-            row[user] += 1 + 1e-15;
-            for (Index at = 0; at < count_; ++at)
-                row[users + at] = std::pow(point.weights[user][near(at)], 2) * scale;
-        }
-        solve_in_place(system_, count_);
-        changes_.assign_zeros(users, count_);
-        for (Index user = 0; user < users; ++user)
-            add_multiple(changes_[user], point.q[user], system_[user] + users, count_);
-    }
-
-    // Minus the Hessian in the near prices: the bends' quadratic form in the changes of d, and the
-    // leaks' in those of q. The weights follow, which takes a part off for each slot, and one for
-    // their scale. That one depends only on the change of the user's q, so it needs no row.
-    void find_curvature(const DualUplink& uplink, const DualPoint& point, const Values& power) {
-        const Index users = uplink.users;
-        sum_over_aps(uplink, point);
-        by_price_.assign_zeros(users, count_);
-        add_product(by_price_, as_is(q_by_q_), changes_[0], users);
-        mix_by_price_.assign_zeros(uplink.slots(), count_);
-        add_product(mix_by_price_, as_is(mix_by_q_), changes_[0], users);
-
-        bent_.assign_zeros(users, count_);
-        lowered_.assign_zeros(uplink.slots(), count_);
-        for (Index user = 0; user < users; ++user) {
-            for (Index at = 0; at < count_; ++at)
-                bent_[user][at] = bend_[near(at)] * uplink.spreads[near(at)][user];
-            add_multiple(by_price_[user], 1, bent_[user], count_);
-            const double of_scale =
-                -2 * power[user] * disturbance_[user] / std::pow(point.q[user], 2);
-            add_multiple(by_price_[user], of_scale, changes_[user], count_);
-            add_mix(uplink, point, power[user], user);
-        }
-        curvature_.assign_zeros(count_, count_);
-        for (Index at = 0; at < count_; ++at) curvature_[at][at] = bend_[near(at)];
-        add_product(curvature_, transposed(changes_), by_price_[0], users);
-        add_product(curvature_, transposed(bent_), changes_[0], users);
-        add_product(curvature_, transposed(lowered_), mix_by_price_[0], uplink.slots());
-    }
-
-    // The Hessian's blocks of q and of the mixes against q.
-    void sum_over_aps(const DualUplink& uplink, const DualPoint& point) {
-        constexpr Index step = 256;
-        const Index users = uplink.users;
-        q_by_q_.assign_zeros(users, users);
-        mix_by_q_.assign_zeros(uplink.slots(), users);
-        of_mixes_.resize(uplink.slots(), std::min(step, uplink.aps) + lanes);
-        of_q_.resize(std::min(step, uplink.aps), users);
-        for (Index first = 0; first < uplink.aps; first += step) {
-            const Index count = std::min(step, uplink.aps - first);
-            for (Index ap = 0; ap < count; ++ap) {
-                for (Index user = 0; user < of_q_.stride(); user += lanes)
-                    store(of_q_[ap] + user,
-                          bend_[first + ap] * load(uplink.spreads[first + ap] + user));
-            }
-            add_product(q_by_q_, transposed(of_q_), uplink.spreads[first], count);
-            for (Index user = 0; user < users; ++user) {
-                for (Index slot = uplink.first_slot[user]; slot < uplink.first_slot[user + 1];
-                     ++slot) {
-                    multiply(of_mixes_[slot], point.weights[user] + first, &point.inverse_d[first],
-                             count);
-                    multiply(of_mixes_[slot], of_mixes_[slot],
-                             uplink.means[uplink.partner[slot]] + first, count);
-                }
-            }
-            add_product(mix_by_q_, as_is(of_mixes_), uplink.spreads[first], count);
-        }
-    }
-
-    // Complete the rows of a user's slots, and whiten them with the factors of its Gram matrix.
-    void add_mix(const DualUplink& uplink, const DualPoint& point, double power, Index user) {
-        const Index first = uplink.first_slot[user];
-        const double* u = point.weights[user];
-        for (Index slot = first; slot < uplink.first_slot[user + 1]; ++slot) {
-            const Index partner = uplink.partner[slot];
-            const double leak_per_q = point.leak[slot] / point.q[partner];
-            add_multiple(by_price_[partner], 2 * power * point.leak[slot] * leak_per_q,
-                         changes_[partner], count_);
-            double* row = mix_by_price_[slot];
-            for (Index at = 0; at < count_; ++at)
-                row[at] +=
-                    u[near(at)] * point.inverse_d[near(at)] * uplink.means[partner][near(at)];
-            add_multiple(row, -leak_per_q, changes_[partner], count_);
-            for (Index earlier = first; earlier < slot; ++earlier)
-                add_multiple(row, -uplink.factors[user][earlier - first][slot - first],
-                             mix_by_price_[earlier], count_);
-            add_multiple(lowered_[slot], -2 * power / uplink.pivots[slot], row, count_);
-        }
-    }
-
+    Curvature curvature_;
     std::vector<Index> near_;
-    std::vector<Index> near_now_;
-    Index count_ = 0;
     Values bend_;
     Values of_diagonal_;
-    Values inverse_d_then_;
-    Values disturbance_;
     Values pivots_;
     Values near_side_;
-    Matrix of_q_;
-    Matrix of_mixes_;
-    Matrix q_by_q_;
-    Matrix mix_by_q_;
-    Matrix mix_by_price_;
-    Matrix by_price_;
-    Matrix bent_;
-    Matrix lowered_;
-    Matrix changes_;
-    Matrix curvature_;
     Matrix system_;
 };
 
