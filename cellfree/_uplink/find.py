@@ -50,9 +50,12 @@ def find(network: Network, task: Task, max_min: Callable[[], Found]) -> Found:
         track.keep_latest()
     # Without the best receiver, equal SINRs need not be the optimum, and a rule may do better.
     rules = (Fractional, FullPower) if control.is_certified and bound_kind == "none" else ()
+    reached_w = track.power_w
     track.move_to_best([rule(network, DEFAULT).start() for rule in rules])
-
     is_feasible = track.best_value > -np.inf
+    if rules and not is_feasible:  # points that miss the targets all tie, and the last one wins
+        track.move_to_best([reached_w])
+
     is_plain = isinstance(control.objective, MaxMin) and control.objective.unit is None
     found = Found(
         track.power_w,

@@ -203,6 +203,18 @@ def test_a_loose_tolerance_does_not_change_which_targets_can_be_met(network, met
         cellfree.solve(network, method, target_se=beyond, gap_tolerance=1)
 
 
+@pytest.mark.parametrize("method", ["exact", "min-power"])
+@pytest.mark.parametrize("direction", ["uplink", "downlink"])
+@pytest.mark.parametrize("combining", ["mr", "partial-mmse", "local-partial-mmse"])
+def test_the_solution_of_unmet_targets_achieves_the_factor(combining, direction, method):
+    network = cellfree.random_network(
+        12, 5, antennas=2, pilot_length=3, serving_aps=4, direction=direction, combining=combining
+    )
+    with pytest.raises(cellfree.InfeasibleError) as caught:
+        cellfree.solve(network, method, target_se=network.spectral_efficiency(np.full(5, 100.0)))
+    assert_allclose(caught.value.solution.sinr, 100 * caught.value.factor, rtol=1e-6)
+
+
 def test_the_fractional_rule_looks_only_at_users_who_share_an_ap():
     gain = np.array([[4, 1, 9], [1, 1, 16]]) * 1e-10
     network = cellfree.Network(gain, serving=[[1, 1, 0], [0, 0, 1]], max_power_w=[1, 2, 3])
