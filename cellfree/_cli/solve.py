@@ -28,6 +28,7 @@ from cellfree._scenario.stored_powers import method_among
 from cellfree._settings.declared import DEFAULT, SETTINGS
 from cellfree._solving import steps
 from cellfree._solving.directions import sinr
+from cellfree._solving.own_methods import is_batched
 from cellfree._solving.solution import InfeasibleError
 from cellfree._system_model.network import Network
 from cellfree._write.solutions import WRITERS, Solved, ap_table_beside
@@ -142,9 +143,9 @@ def _solve_all(
     records, has_several = [], scenario.source.frame.has_realizations or count > 1
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        per_call = max(1, BATCH_BYTES // network_bytes(scenario.size))
+        per_call = max(1, BATCH_BYTES // network_bytes(scenario.size)) if is_batched(method) else 1
         drops = scenario.solver.prepared(_drops(scenario, count), method, per_call)
-        for drop in with_progress(drops, count, _tell):
+        for drop in with_progress(drops, count, _tell, per_call=per_call):
             with blaming(f"realization {drop.realization}") if has_several else nullcontext():
                 outcome = scenario.solver.solve(drop, method)
             if count == 1 and (factor := outcome.record["target_factor"]) != 1:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from cellfree._native.choice import backend_in_words
 from cellfree._scenario.records import Record, stored_record
 from cellfree._scenario.solver import Solver
+from cellfree._solving.own_methods import is_batched
 from cellfree._study.batches import read_gains, write_solutions
 from cellfree.pipeline._channels import memo_of, source_of
 from cellfree.pipeline._task import Task, place_of, progressing, result_path, working_on
@@ -18,7 +19,7 @@ log = logging.getLogger(__name__)
 def run(task: Task, outputs: tuple[str, ...]) -> None:
     log.info("%s: %s", task["description"], task["settings"])
     log.info("Backend: %s", backend_in_words())
-    write_solutions(outputs[0], progressing(task, _records(task)))
+    write_solutions(outputs[0], _records(task))
 
 
 def _records(task: Task) -> Iterator[Record]:
@@ -29,8 +30,9 @@ def _records(task: Task) -> Iterator[Record]:
     first = next(drops)
     with working_on(task, first.realization):
         solver.warm_up(first, method)
-    drops = itertools.chain([first], drops)
-    for drop in solver.prepared(drops, method, len(batch), f"{task['description']}, "):
+    per_call, place = len(batch) if is_batched(method) else 1, f"{task['description']}, "
+    drops = solver.prepared(itertools.chain([first], drops), method, per_call, place)
+    for drop in progressing(task, drops, per_call):
         with working_on(task, drop.realization), warnings.catch_warnings(record=True) as caught:
             network, solution, seconds, record = solver.solve(drop, method)
         for warning in caught:

@@ -39,9 +39,10 @@ def telling_warnings(experiment: str) -> Iterator[None]:
             print(f"WARNING: experiment {experiment}: {warning.message}", file=sys.stderr)
 
 
-def progressing(task: Task, items: Iterable[Item]) -> Iterator[Item]:
+def progressing(task: Task, items: Iterable[Item], per_call: int = 1) -> Iterator[Item]:
     def tell(line: str) -> None:
         logging.getLogger("cellfree").info(line)
-        print(f"PROGRESS: {task['description']}: {line}", file=sys.stderr, flush=True)
+        print(f"PROGRESS: {task['description']}: in this job, {line}", file=sys.stderr, flush=True)
 
-    return with_progress(items, task["stop"] - task["start"], tell, may_draw=False)
+    total = task["stop"] - task["start"]
+    return with_progress(items, total, tell, per_call=per_call, may_draw=False)

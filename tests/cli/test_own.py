@@ -1,5 +1,8 @@
 import itertools
+import re
 import sys
+import time
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import cellfree
 from cellfree._base import progress
+from cellfree._cli import solve
 from support.networks import MUNICH
 
 MINE = """\
@@ -21,6 +25,14 @@ def broken(network):
 
 def helper_of_mine(network):
     return network.gain.reshape(7)
+"""
+BATCHED = """\
+import cellfree
+
+@cellfree.batched
+def model(networks, realization):
+    open(f"called {realization[0]}", "x").close()
+    return networks.power_cap_w
 """
 
 
@@ -95,3 +107,34 @@ def test_progress_reaches_a_log(command, monkeypatch):
         "3 of 9 realizations done, about 12 s left"
         in command("--aps 4 --users 2 --realizations 9").told
     )
+
+
+@pytest.mark.parametrize(
+    ("per_call", "line"),
+    [
+        (500, "2 of 500 realizations done, about 50 s left"),
+        (250, "2 of 500 realizations done, about 75 s left"),
+    ],
+)
+def test_a_batch_s_time_is_not_charged_to_its_first_network(
+    command, here, monkeypatch, per_call, line
+):
+    """The method takes 0.1 s per network, and so does the scoring."""
+
+    def monotonic():
+        calls = len(list(here.glob("called*")))
+        return 0.1 * (calls * per_call + next(ticks))
+
+    ticks = itertools.count()
+    (here / "model.py").write_text(BATCHED)
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=monotonic))
+    monkeypatch.setattr(solve, "network_bytes", lambda size: solve.BATCH_BYTES // per_call)
+    told = command("--aps 4 --users 2 --realizations 500 --method model.py:model").told
+    assert told.splitlines()[0] == f"cellfree: {line}"
+
+
+def test_a_terminal_gets_a_bar_with_the_time_left(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    for _ in progress.with_progress(range(3), 3, print):
+        time.sleep(0.11)  # longer than the bar waits between two drawings
+    assert re.search(r"1/3, about \d+ s left", capsys.readouterr().err)
