@@ -10,12 +10,12 @@ import numpy as np
 from cellfree._base.arrays import Floats
 from cellfree._base.errors import blaming
 from cellfree._control.caps import CAP_TOLERANCE
-from cellfree._read.companions import one_for_all
+from cellfree._read.companions import companion_files, one_for_all
 from cellfree._read.powers import LinkPowersFile, UserPowersFile
 from cellfree._scenario.gain_source import Source
 from cellfree._scenario.memo import Memo, save_copy
 from cellfree._schemes.table import SCHEMES
-from cellfree._settings.declared import names, pick
+from cellfree._settings.declared import DEFAULT, names, pick
 from cellfree._settings.setting import Group, Settings
 from cellfree._solving.given_powers import (
     CAP_SETTINGS,
@@ -104,7 +104,7 @@ class StoredPowers:
             lines.append(f"its numbers skip realization {missing}, but they go by position")
         if held < count:
             lines.append(one_for_all("set of powers", count))
-        return [f"{self.path}: {line}" for line in lines]
+        return [f"{self.path}: {line}" for line in (*lines, *self._guessed_pilots())]
 
     def each(self, span: range) -> Iterator[Floats]:
         """Those of each realization, in `unit`."""
@@ -115,6 +115,18 @@ class StoredPowers:
             ((values,),) = self._pieces(self.unit)
             return (values for _ in span)
         return (values for piece in self._pieces(self.unit, span) for values in piece)
+
+    def _guessed_pilots(self) -> list[str]:
+        """Drawn gains bring their pilots with their seed, but stored ones do not."""
+        settings, frame = self._settings, self._source.frame
+        has_rule = settings["pilot_assignment"] != DEFAULT["pilot_assignment"]
+        is_known = has_rule or "pilots" in companion_files(settings) or not frame.is_stored
+        if is_known or frame.network_users <= settings["pilot_length"]:
+            return []
+        return [
+            f"{frame.network_users} users share {settings['pilot_length']} pilots, and who shares "
+            "is guessed; give the pilots that these powers were made for as pilots_file (--pilots)"
+        ]
 
     def _pieces(self, unit: str, span: range | None = None) -> Iterator[Floats]:
         file = self._file

@@ -268,3 +268,20 @@ def test_in_every_format_other_methods_had_no_powers_over_the_cap(name):
     dataset = cellfree.open_results(ROOT / f"tests/data/format-{name}.nc")
     assert dataset.powers_over_cap.dims == dataset.min_se.dims
     assert not dataset.powers_over_cap.any()
+
+
+@pytest.mark.parametrize(
+    ("flags", "warns"),
+    [
+        ("g.nc --pilot-length 2", True),
+        ("g.nc --pilot-length 3", False),
+        ("g.nc --pilot-length 2 --pilots pilots.npy", False),
+        ("g.nc --pilot-length 2 --pilot-assignment greedy", False),
+        ("--aps 5 --users 3 --realizations 4 --pilot-length 2", False),
+    ],
+)
+def test_guessed_pilots_are_pointed_out(command, flags, warns):
+    np.save("pilots.npy", [0, 0, 1])
+    result, told = command(f"{flags} --powers p.npy --powers-unit w")
+    assert result, told
+    assert ("warning: p.npy: 3 users share 2 pilots, and who shares is guessed" in told) == warns

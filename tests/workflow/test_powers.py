@@ -99,6 +99,15 @@ def test_one_file_on_different_gains_is_pointed_out(here, capsys):
     assert "gnn.npy" in capsys.readouterr().err
 
 
+def test_guessed_pilots_are_pointed_out(here, capsys):
+    np.save("gnn.npy", POWER_W)
+    np.save("g.npy", [cellfree.random_network(5, 3, realization=at).gain for at in range(4)])
+    content = config({"powers_file": "gnn.npy", "powers_unit": "w"})
+    content["experiments"]["small"]["scenarios"] = [{"gain_file": "g.npy", "pilot_length": 2}]
+    load_study("none", content)
+    assert "gnn.npy: 3 users share 2 pilots, and who shares is guessed" in capsys.readouterr().err
+
+
 def test_a_model_in_a_default_argument_is_watched(here):
     (here / "mine.py").write_text("def f(network, model='w.txt'):\n    return network.power_cap_w")
     planned = []
