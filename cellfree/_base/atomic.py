@@ -40,13 +40,17 @@ def write_text(path: PathLike, text: str) -> None:
 
 def _is_abandoned(partial: Path) -> bool:
     """Its writer was killed. Of one on another host, only its age tells."""
-    import psutil
-
     _, _, host, process, *_ = partial.name.split(".")
     if host != _short(platform.node()):
         return time.time() - partial.stat().st_mtime > ABANDONED_AFTER_S
+    return has_ended(int(process))
+
+
+def has_ended(process: int) -> bool:
+    import psutil
+
     try:
-        return bool(psutil.Process(int(process)).status() == psutil.STATUS_ZOMBIE)
+        return bool(psutil.Process(process).status() == psutil.STATUS_ZOMBIE)
     except psutil.NoSuchProcess:
         return True
 

@@ -6,6 +6,7 @@ import platform
 from pathlib import Path
 from urllib.parse import quote
 
+from cellfree._base.atomic import has_ended
 from cellfree.pipeline._places import CACHE
 
 MARKS = Path(CACHE, "runs")
@@ -25,12 +26,5 @@ def marks() -> list[Path]:
 
 def is_dead(mark: Path) -> bool:
     """Of a process on another machine we cannot tell."""
-    import psutil
-
     process, _, host = mark.name.partition("@")
-    if host != HOST:
-        return False
-    try:
-        return bool(psutil.Process(int(process)).status() == psutil.STATUS_ZOMBIE)
-    except psutil.NoSuchProcess:
-        return True
+    return host == HOST and has_ended(int(process))
