@@ -42,7 +42,7 @@ def _radio(network: Network) -> list[str]:
         f"{network.antennas} {kind}{antennas} per AP",
         _caps(network),
         f"pilots {network.pilot_power_w * 1000:.4g} mW",
-        f"noise {to_db(network.noise_power_w * 1000):.1f} dBm",
+        f"noise {to_db(network.noise_power_w * 1000):z.1f} dBm",
     ]
     if has_line_of_sight(network):
         facts.append(fading_in_words(network))

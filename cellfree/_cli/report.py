@@ -113,13 +113,13 @@ def _user_table(solved: Solved) -> str:
     columns = {
         "user": [" ".join(name.split()) for name in solved.user_names],
         "power (mW)": [*map(in_milliwatts, values["power_w"])],
-        "power (dBm)": [f"{value:.2f}" for value in to_db(values["power_w"] * 1000)],
-        "SINR (dB)": [f"{value:.2f}" for value in to_db(values["sinr"])],
+        "power (dBm)": [f"{value:z.2f}" for value in to_db(values["power_w"] * 1000)],
+        "SINR (dB)": [f"{value:z.2f}" for value in to_db(values["sinr"])],
         "SE (bit/s/Hz)": [f"{value:#.5g}" for value in values["se"]],
     }
     if "simulated_se" in values:
         intervals = zip(values["simulated_se_low"], values["simulated_se_high"], strict=True)
-        columns["simulated SE (95%)"] = [f"{low:.3f} to {high:.3f}" for low, high in intervals]
+        columns["simulated SE (95%)"] = [f"{low:z.3f} to {high:z.3f}" for low, high in intervals]
     return _aligned(columns)
 
 

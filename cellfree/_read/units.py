@@ -126,7 +126,7 @@ def doubts_of_file(strength: Strength, budget: Budget, unit: str, frame: Frame) 
     snr_db = to_db(budget.snr(strength.best_total))
     if budget.noise_power_w == 1 and unit == "linear" and -60 < snr_db < 0:
         found["weak"] = (
-            f"with a noise power of 1 W the best user's SNR is only {snr_db:.0f} dB; if the gains "
+            f"with a noise power of 1 W the best user's SNR is only {snr_db:z.0f} dB; if the gains "
             "are divided by the noise in mW, pass --unit linear-over-noise and no noise power"
         )
     return found

@@ -120,20 +120,20 @@ def doubts(strength: Strength, budget: Budget, advice: Advice) -> dict[str, str]
     # With a noise power of 1 or so, the gains are knowingly divided by the real one.
     if is_strong and budget.noise_power_w <= MOST_NOISE_W:
         found["strong"] = (
-            f"no radio link is this strong: the gains reach {to_db(strength.strongest):.0f} dB, "
-            f"and their median is {to_db(strength.typical):.0f} dB. Check that they are gains; "
+            f"no radio link is this strong: the gains reach {to_db(strength.strongest):z.0f} dB, "
+            f"and their median is {to_db(strength.typical):z.0f} dB. Check that they are gains; "
             f"{advice.strong}"
         )
     best_snr, least_snr = budget.snr(strength.best_total), budget.snr(strength.least_total)
     if best_snr < LEAST_BEST_SNR:
         found["weak"] = (
-            f"the SNR is too low to decode anybody, {to_db(best_snr):.0f} dB at best: "
+            f"the SNR is too low to decode anybody, {to_db(best_snr):z.0f} dB at best: "
             f"{_cause_of_weakness(budget, advice)}"
         )
     elif least_snr < LEAST_SNR:
         who = advice.faintest or f"user {strength.faintest_user}"
         found["unheard"] = (
-            f"no AP can hear {who}, counting from 0: its SNR is {to_db(least_snr):.0f} dB, which "
+            f"no AP can hear {who}, counting from 0: its SNR is {to_db(least_snr):z.0f} dB, which "
             f"holds the min SE near 0; {advice.unheard}"
         )
     return found
@@ -177,7 +177,7 @@ def do_not_repeat(gain: Floats, kinds: Iterable[str]) -> None:
 def _cause_of_weakness(budget: Budget, advice: Advice) -> str:
     noise_dbm, power_dbm = to_db([budget.noise_power_w * 1000, budget.power_w * 1000])
     if budget.noise_power_w > MOST_NOISE_W:
-        return f"the noise power is {noise_dbm:.0f} dBm, where about -92 dBm is usual"
+        return f"the noise power is {noise_dbm:z.0f} dBm, where about -92 dBm is usual"
     if budget.power_w < LEAST_POWER_W:
-        return f"the data or pilot power is only {power_dbm:.0f} dBm"
-    return f"{advice.weak}; check the powers too, and the noise power of {noise_dbm:.0f} dBm"
+        return f"the data or pilot power is only {power_dbm:z.0f} dBm"
+    return f"{advice.weak}; check the powers too, and the noise power of {noise_dbm:z.0f} dBm"

@@ -20,10 +20,10 @@ def serving_in_words(active: Booleans) -> str:
 
 def gains_in_words(gain: Floats, noise_power_w: float) -> str:
     heard_db = to_db(gain[gain > 0])
-    words = f"{heard_db.min():.0f} to {heard_db.max():.0f} dB"
+    words = f"{heard_db.min():z.0f} to {heard_db.max():z.0f} dB"
     if blocked := gain.size - heard_db.size:
         words += f", {blocked} of {gain.size} links blocked"
-    return f"{words}; noise {to_db(noise_power_w * 1000):.0f} dBm"
+    return f"{words}; noise {to_db(noise_power_w * 1000):z.0f} dBm"
 
 
 def sharing_in_words(pilots: Pilots) -> str:

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
 from cellfree._cli.main import main
+from support.networks import MUNICH
 
 GAIN = cellfree.random_network(4, 3).gain
 APS, USERS = ["roof", "mast", "Zoë", "hall"], ["a", "b", "c"]
@@ -177,3 +178,9 @@ def test_refusals(command, flags, message):
     result, told = command(f"{DOWNLINK} {flags}")
     assert result is None
     assert message in told
+
+
+def test_a_zero_has_no_sign(capsys):
+    """The SINRs are a little below 0 dB."""
+    assert main(["solve", str(MUNICH), "--direction", "downlink", "--max-ap-power-dbm", "30"]) == 0
+    assert capsys.readouterr().out.splitlines()[1].split()[3] == "0.00"
