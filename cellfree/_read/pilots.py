@@ -42,7 +42,8 @@ class PilotFile:
         arranged = Arranged(stored, axes, {})
         piece = arranged.whole()
         values = piece.values
-        if (stray := ~np.isfinite(values) | (values != np.abs(values).round())).any():
+        sizes = np.abs(values).astype(float)
+        if (stray := (values != sizes.round()) | (sizes > np.iinfo(np.int32).max)).any():
             raise ValueError(
                 f"{arranged.place(stray, piece)} is no pilot index, and the columns are no "
                 "unit-norm sequences"

@@ -46,6 +46,13 @@ def test_pilots(command, gains, write):
     assert command(f"{gains} --pilots p.csv").result["pilots"] == list(PILOTS)
 
 
+@pytest.mark.parametrize("index", [1e30, 2**63, np.inf, np.nan, np.float16(-1)])
+def test_a_stray_pilot_index_is_refused_in_one_line(command, index):
+    np.save("p.npy", np.array([0, 1, 2, 1, 1, index], np.result_type(index)))
+    (line,) = command("g.npy --pilots p.npy").told.splitlines()
+    assert "is no pilot index" in line
+
+
 def test_pilots_in_netcdf(command):
     xr.DataArray(PILOTS[MIXED].to_numpy(), {"user": MIXED}, name="p").to_netcdf("p.nc")
     assert command("g.csv --pilots p.nc").result["pilots"] == list(PILOTS)
