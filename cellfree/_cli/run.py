@@ -39,7 +39,7 @@ def run(arguments: Namespace) -> int:
     if "--unlock" in words:
         return _unlock(flags, folder)
     if any(map(QUERY.fullmatch, words)) or not (Path("Snakefile").exists() or words):
-        return subprocess.call([*SNAKEMAKE, *flags])
+        return _query(flags)
     log = folder / LOG
     log.parent.mkdir(parents=True, exist_ok=True)
     if all(map(_runs.is_dead, marks := _marks(folder))):  # or else the log is another run's too
@@ -67,6 +67,14 @@ def run(arguments: Namespace) -> int:
         files = f"{folder / 'results'}/, {folder / 'figures'}/ and {log}"
         print(f"Done in {time.time() - started:.0f} s. See {files}.")
     return status
+
+
+def _query(flags: list[str]) -> int:
+    """We print the answer, as Snakemake would print tracebacks if `| head` closed its pipe."""
+    stdout = None if sys.stdout.isatty() else subprocess.PIPE
+    done = subprocess.run([*SNAKEMAKE, *flags], stdout=stdout, check=False)
+    sys.stdout.buffer.write(done.stdout or b"")
+    return done.returncode
 
 
 def _default_flags(words: list[str], cores: str) -> list[str]:

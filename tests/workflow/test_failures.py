@@ -122,6 +122,14 @@ def test_a_failed_job_names_its_realization(study):
     assert re.search(f"outdated, .*: {ALL_FILES}$", output, re.M)
 
 
+def test_a_dry_run_into_a_closed_pipe_ends_quietly(study):
+    command, pipe = [SNAKEMAKE.with_name("cellfree"), "run", "-n"], subprocess.PIPE
+    with subprocess.Popen(command, cwd=study.path, stdout=pipe, stderr=pipe, text=True) as process:
+        process.stdout.close()
+        assert "BrokenPipe" not in process.stderr.read()
+    assert process.returncode == 0
+
+
 def test_the_files_of_a_renamed_experiment_are_pointed_out(study):
     (study.path / "figures/by hand.png").touch()
     study.config["experiments"] = {"renamed": study.experiment}
