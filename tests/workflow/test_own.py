@@ -14,7 +14,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cellfree
+from cellfree._base import progress
+from cellfree._cli.run import PROGRESS
 from cellfree._study.config_file import read_yaml
+from cellfree.pipeline._task import progressing
 from cellfree.pipeline.plan import Study
 from support.networks import CAMPUS_XY, DATA, ROOT
 from support.studies import Folder
@@ -201,3 +204,10 @@ def test_the_training_set_has_few_jobs_and_trains(tmp_path, monkeypatch):
     results = study.results("training").squeeze()
     again = cellfree.solve_many(results.gain, pilots=results.pilots, pilot_length=3)
     assert_allclose(again.power_w, results.power_w, rtol=1e-9)
+
+
+def test_a_job_says_that_its_progress_is_its_own(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "FIRST_LINE_AFTER_S", 0)
+    list(progressing({"description": "experiment a, scenario b", "start": 6, "stop": 8}, "ab"))
+    line = PROGRESS.match(capsys.readouterr().err)
+    assert line.groups() == ("a", "in this job, 1 of 2 realizations done, about 0 s left")
