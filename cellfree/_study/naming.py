@@ -10,6 +10,7 @@ from cellfree._own.reference import Reference
 from cellfree._settings.declared import DBM_TWIN, SETTINGS
 from cellfree._settings.of_networks import DETERMINES
 from cellfree._settings.setting import Settings
+from cellfree._study.exponent import EXPONENT, default_exponent
 from cellfree._study.unused import unused_in
 
 if TYPE_CHECKING:
@@ -23,12 +24,15 @@ ALWAYS_NAMED = "se_bound"
 
 
 def varied(scenarios: Sequence[Settings]) -> list[str]:
-    """The settings that differ between scenarios."""
-    return [
+    """The settings that differ between scenarios, unless each just has its scheme's default."""
+    differing = [
         name
         for name, value in scenarios[0].items()
         if name not in ("label", "options") and any(other[name] != value for other in scenarios)
     ]
+    if EXPONENT in differing and all(s[EXPONENT] == default_exponent(s) for s in scenarios):
+        differing.remove(EXPONENT)
+    return differing
 
 
 def axis_title(setting: str, prefix: str = "") -> str:

@@ -19,6 +19,7 @@ from cellfree._settings.declared import SETTINGS, pick
 from cellfree._settings.setting import Settings
 from cellfree._study import grid
 from cellfree._study.config import Config, ConfigError
+from cellfree._study.exponent import with_used_exponent
 from cellfree._study.naming import varied
 from cellfree.pipeline._recipes import Recipe, Recipes
 from cellfree.pipeline._resources import fitting_batch
@@ -57,7 +58,7 @@ class PlannedExperiment:
             for line in grid.one_each_warnings(point, scenario.source.frame):
                 self.warnings.append(f"{point.path}: {line}")
         self.scenarios = grid.flattened(
-            [pick(p.scenario.settings, *SCENARIO_SETTINGS) for p in points]
+            [with_used_exponent(pick(p.scenario.settings, *SCENARIO_SETTINGS)) for p in points]
         )
         self.varied = varied(self.scenarios)
         stored = [point.scenario.source.frame.realizations or 0 for point in points]

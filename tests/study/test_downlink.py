@@ -100,6 +100,23 @@ def test_what_would_fail_is_refused_before_any_job(plan, scenario, method, messa
         plan(BOTH | scenario, methods=[method])
 
 
+@pytest.mark.parametrize(
+    ("other", "exponent", "varied"),
+    [
+        ({}, -0.5, ["direction"]),
+        (DOWNLINK | {"precoding": "centralized-mmse"}, -0.5, ["precoding"]),
+        (DOWNLINK | {"fractional_exponent": -0.5}, -0.5, ["fractional_exponent"]),
+        (DOWNLINK | {"fractional_exponent": 0.5}, 0.5, []),
+    ],
+)
+def test_the_exponent_that_was_used_is_recorded(here, other, exponent, varied):
+    scenarios = [{"aps": 4, "users": 3} | each for each in (DOWNLINK, other)]
+    entry = {"methods": ["fractional"], "scenarios": scenarios}
+    task = Study({"experiments": {"a": entry}}).aggregate("a").task
+    assert [each["fractional_exponent"] for each in task["scenarios"]] == [0.5, exponent]
+    assert task["varied"] == varied
+
+
 def test_costs_follow_the_direction_and_the_precoders():
     def seconds(method="exact", has_joint_precoding=False, **settings):
         network = cellfree.random_network(100, 40, **settings)
