@@ -16,10 +16,14 @@ from cellfree._system_model.noise import noise_of
 
 
 class Sources:
-    """Scenarios that share one of these open a shared file once. A study gives a `memo`."""
+    """Scenarios that share one of these open a shared file once.
 
-    def __init__(self, memo: Memo | None = None) -> None:
+    A study gives a `memo` for the gains, and one for the powers and the other files beside them.
+    """
+
+    def __init__(self, memo: Memo | None = None, solver_memo: Memo | None = None) -> None:
         self.memo, self._is_for_study = memo or Memo(), memo is not None
+        self.solver_memo = solver_memo or self.memo
         self._opened: dict[str, Source] = {}
 
     def open(self, recipe: Settings) -> Source:

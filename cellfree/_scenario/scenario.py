@@ -1,6 +1,6 @@
 """Settings whose files have been opened, and which have been checked together."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from cellfree._base.errors import blaming
@@ -8,7 +8,6 @@ from cellfree._costs.model import Size
 from cellfree._costs.sizes import expected_size
 from cellfree._read.companions import companion_files, implied_companions, implied_positions
 from cellfree._read.one_each import one_each
-from cellfree._scenario.companions import survey_companions
 from cellfree._scenario.memo import Memo
 from cellfree._scenario.open_gains import Sources, source_recipe
 from cellfree._scenario.own_code import ignored_by_own_propagation
@@ -56,11 +55,11 @@ class Scenario:
         settings |= {name: self._one_each(name, settings[name]) for name in ROLE_OF}
         settings |= watts_of(pick(settings, *given), ROLE_OF)
 
-        self.solver = Solver(settings, source, sources.memo)
+        self.solver = Solver(settings, source, sources.solver_memo)
         self.settings = self.solver.settings
         self.files = companion_files(settings)
         check_rules(settings, list(self.files), source.has_sites)
-        self._companions = self._recall_companions(sources.memo, given)
+        self._companions = self._recall_companions(sources.solver_memo, given)
         self.has_orthogonal_pilots = (
             has_orthogonal_pilots(settings) and self._companions["orthogonal"]
         )
@@ -116,10 +115,7 @@ class Scenario:
         sizes = {name: given.get(name) for name in ("pilot_length", "antennas")}
         named = pick(self.settings, "transpose", *names(Group.COMPANIONS))
         files = [*self.files.values(), *self.source.files] if self.files else []
-
-        def survey() -> dict[str, Any]:
-            return survey_companions(self.solver.companions, self.files, self.source, **sizes)
-
+        survey = partial(self.solver.survey_companions, **sizes)
         return dict(memo.recall([self.source_recipe, named, sizes], files, survey))
 
     def _warnings(self) -> list[str]:

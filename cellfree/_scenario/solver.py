@@ -20,6 +20,7 @@ from cellfree._read.companions import (
     each_realization,
     open_companions,
 )
+from cellfree._scenario.companions import survey_companions
 from cellfree._scenario.gain_source import Source
 from cellfree._scenario.memo import Memo
 from cellfree._scenario.own_code import options_of, own_functions
@@ -109,6 +110,10 @@ class Solver:
     def companions(self) -> dict[str, Companion]:
         is_needed = companion_files(self.settings)
         return open_companions(self.settings, self._source.frame) if is_needed else {}
+
+    def survey_companions(self, **sizes: int | None) -> dict[str, Any]:
+        files = companion_files(self.settings)
+        return survey_companions(self.companions, files, self._source, **sizes)
 
     def drops(self, span: range, gains: Iterable[Floats]) -> Iterator[Drop]:
         stored = {kind: each_realization(file, span) for kind, file in self.companions.items()}

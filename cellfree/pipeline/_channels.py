@@ -17,11 +17,12 @@ def run(task: Task, outputs: tuple[str, ...]) -> None:
 
 
 def source_of(task: Task) -> Source:
-    return Sources(memo_of(task)).open(task["source"])
+    return Sources(memo_of(task, "channels")).open(task["source"])
 
 
-def memo_of(task: Task) -> Memo:
-    return Memo(task["cache"] / "files", task["code"]["channels"])
+def memo_of(task: Task, stage: str) -> Memo:
+    """For the files that this stage reads. An edit of its code has them read again."""
+    return Memo(task["cache"] / "files", task["code"][stage])
 
 
 def _gains(task: Task, source: Source, batch: range) -> Iterator[Floats]:

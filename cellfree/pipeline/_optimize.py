@@ -23,8 +23,8 @@ def run(task: Task, outputs: tuple[str, ...]) -> None:
 
 
 def _records(task: Task) -> Iterator[Record]:
-    solver, method = Solver(task["settings"], source_of(task), memo_of(task)), task["method"]
-    batch = range(task["start"], task["stop"])
+    solver = Solver(task["settings"], source_of(task), memo_of(task, "optimize"))
+    method, batch = task["method"], range(task["start"], task["stop"])
     gains = read_gains(result_path(task, f"{task['channels']}/{batch.start}-{batch.stop}.npy"))
     drops = solver.drops(batch, gains)
     first = next(drops)

@@ -80,11 +80,12 @@ class Study:
         self._disk = DiskWatch(_places)
         self._experiments: dict[str, PlannedExperiment] = {}
         self._weighed: set[tuple[str, str]] = set()
-        memo = Memo(Path(CACHE, "files").absolute(), stage("channels")["code"]["channels"])
+        cache, code = Path(CACHE, "files").absolute(), stage("optimize", "channels")["code"]
+        sources = Sources(Memo(cache, code["channels"]), Memo(cache, code["optimize"]))
         root = Path(_places.prefix).absolute()
         with contextlib.chdir(_places.folder or "."), pointing_out_options(content):
             self._config = validated(content)
-            self._plan_experiments(Sources(memo), root)
+            self._plan_experiments(sources, root)
             self._figures = PlannedFigures(self._config, self._experiments)
             self._warnings = study_warnings(self._config, self._experiments.values())
             self._warnings += self._figures.warnings()

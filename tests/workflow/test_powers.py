@@ -10,6 +10,7 @@ from cellfree._scenario.memo import Memo
 from cellfree._scenario.open_gains import Sources
 from cellfree._scenario.scenario import Scenario
 from cellfree._study.config import ConfigError
+from cellfree.pipeline._places import CACHE
 from cellfree.pipeline.plan import Study, load_study
 from support.studies import Folder
 
@@ -88,6 +89,23 @@ def test_a_job_reads_only_its_part(here, monkeypatch, name, save):
     powers = Scenario(given, Sources(Memo(here / "cache"))).solver.powers
     assert_array_equal(list(powers.each(range(1, 3))), POWER_W[1:3])
     assert read == ([1, 2] if name == "p.npy" else [])  # a text is parsed once, for all jobs
+
+
+@pytest.mark.parametrize(
+    ("edited", "suffix"), [("_read/powers.py", ".npy"), ("_scenario/companions.py", ".json")]
+)
+def test_an_edited_reader_reads_its_files_again(tmp_path, edited, suffix):
+    content = config({"powers_file": "p.txt", "powers_unit": "w"}, pilots_file="pilots.npy")
+    study = Folder.create(tmp_path / "study", content, with_source=True)
+    np.savetxt(study.path / "p.txt", POWER_W)
+    np.save(study.path / "pilots.npy", [0, 1, 1])
+    counts = []
+    for _ in range(2):
+        study.snakemake("--dry-run", PYTHONPATH=str(study.path))
+        counts.append(len(list((study.path / CACHE / "files").glob(f"*{suffix}"))))
+        with (study.path / "cellfree" / edited).open("a") as source:
+            source.write("# edited\n")
+    assert counts[1] > counts[0] > 0
 
 
 def test_one_file_on_different_gains_is_pointed_out(here, capsys):
