@@ -15,7 +15,7 @@ from cellfree._read.powers import LinkPowersFile, UserPowersFile
 from cellfree._scenario.gain_source import Source
 from cellfree._scenario.memo import Memo, save_copy
 from cellfree._schemes.table import SCHEMES
-from cellfree._settings.declared import DEFAULT, names, pick
+from cellfree._settings.declared import changed, names, pick
 from cellfree._settings.setting import Group, Settings
 from cellfree._solving.given_powers import (
     CAP_SETTINGS,
@@ -26,6 +26,7 @@ from cellfree._solving.given_powers import (
     in_watts,
 )
 from cellfree._system_model.network import scheme_of
+from cellfree._system_model.rules import CHOOSERS
 
 # The method of stored powers.
 GIVEN = "given powers"
@@ -119,7 +120,7 @@ class StoredPowers:
     def _guessed_pilots(self) -> list[str]:
         """Drawn gains bring their pilots with their seed, but stored ones do not."""
         settings, frame = self._settings, self._source.frame
-        has_rule = settings["pilot_assignment"] != DEFAULT["pilot_assignment"]
+        has_rule = bool(changed(pick(settings, *CHOOSERS["pilots"])))
         is_known = has_rule or "pilots" in companion_files(settings) or not frame.is_stored
         if is_known or frame.network_users <= settings["pilot_length"]:
             return []
