@@ -46,6 +46,20 @@ def test_munich(instructions):
     assert_same_solves(instructions, reference("munich"))
 
 
+@pytest.mark.parametrize(("area_side_m", "pilot_length"), [(100, 20), (1000, 80), (8000, 20)])
+def test_networks_whose_coupling_is_kept_for_several_rounds(
+    instructions, area_side_m, pilot_length
+):
+    sizes = {"area_side_m": area_side_m, "pilot_length": pilot_length}
+    network = cellfree.random_network(900, 80, **sizes)
+    assert_same_solves(instructions, network)
+    priority = np.geomspace(0.1, 10, 80)
+    native, plain = on_both(instructions, lambda: cellfree.solve(network, priority=priority))
+    assert_allclose(native.sinr, plain.sinr, rtol=2e-7)
+    with using(instructions):
+        assert cellfree.solve(network, max_rounds=6).converged
+
+
 @pytest.mark.parametrize("scale", [1e-5, 1e5])
 @pytest.mark.parametrize("unit", [1e-60, 1, 1e60])
 def test_extreme_scales(instructions, scale, unit):

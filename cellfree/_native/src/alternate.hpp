@@ -67,7 +67,14 @@ struct Alternation : Found {
         min_sinr_history.clear();
         sinr.resize(cap_w.size());
         method.start(receiver.network(), cap_w, power_w);
-        Status status = visit() ? Status::out_of_rounds : Status::unsuited;
+        if (!visit()) return Status::unsuited;
+        if constexpr (Method::ends_at_optimum) {
+            while (method.refine_start(receiver, cap_w, power_w, sinr)) {
+                min_sinr_history.clear();
+                if (!visit()) return Status::unsuited;
+            }
+        }
+        Status status = Status::out_of_rounds;
         for (Index round = 0; round < options.max_rounds && status == Status::out_of_rounds;
              ++round) {
             const double previous = min_sinr_history.back();
@@ -85,7 +92,7 @@ struct Alternation : Found {
                 status = Status::converged;
         }
         const bool keeps_latest = Method::ends_at_optimum && status == Status::converged;
-        if (status != Status::unsuited && !keeps_latest && lowest_ < best_) return_to_best();
+        if (!keeps_latest && lowest_ < best_) return_to_best();
         gap = bound / smallest(sinr) - 1;
         for (Index user = 0; priority_ != nullptr && user < sinr.size(); ++user)
             sinr[user] *= priority_[user];

@@ -1,5 +1,5 @@
 // Newton steps on the Perron eigenproblem: the twin of exact.py in _uplink/methods,
-// which give the reasons.
+// which gives the reasons. Only here are rounds so cheap that more of them can replace an F.
 #pragma once
 
 #include <utility>
@@ -16,6 +16,8 @@ class Exact {
         constexpr int balancing_steps = 3;
         const Index users = network.users;
         is_reusable_ = is_precise_ = false;
+        refinements_ = 0;
+        last_spread_ = infinity;
         power_w.assign(cap_w.begin(), users);
         for (int step = 0; step < balancing_steps; ++step) {
             find_shares(network, power_w);
@@ -25,6 +27,23 @@ class Exact {
             }
             scale_to_cap(power_w, cap_w);
         }
+    }
+
+    // Where F is costly, the SINRs themselves first bring the start so near that one F may do.
+    bool refine_start(const Receiver& receiver, const Values& cap_w, Values& power_w,
+                      const Values& sinr) {
+        constexpr double overrelaxation = 1.8;
+        constexpr double near_enough = 0.1;
+        constexpr int most_refinements = 2;
+        const bool is_worthwhile = spread(sinr) > near_enough && spread(sinr) < last_spread_ / 2;
+        if (!is_worthwhile || ++refinements_ > most_refinements ||
+            receiver.rounds_per_coupling() < costly)
+            return false;
+        last_spread_ = spread(sinr);
+        for (Index user = 0; user < sinr.size(); ++user)
+            power_w[user] *= std::pow(sinr[0] / sinr[user], overrelaxation);
+        scale_to_cap(power_w, cap_w);
+        return true;
     }
 
     bool step(Receiver& receiver, const Values& cap_w, Values& power_w, const Values& sinr,
@@ -47,6 +66,8 @@ class Exact {
     }
 
    private:
+    static constexpr Index costly = 3;  // an F that is worth this many rounds
+
     // Each user's sum over the APs of its gain over what that AP receives.
     void find_shares(const Network& network, const Values& power_w) {
         constexpr Index step = 32;  // these APs' gains stay in the cache
@@ -61,11 +82,20 @@ class Exact {
         }
     }
 
+    // Whether the old F will reach the tolerance for less than a new one would cost.
+    [[nodiscard]] bool will_old_coupling_do(const Receiver& receiver, double spread_now,
+                                            const Options& options) const {
+        if (!is_reusable_ || spread_now > last_spread_ / 3) return false;
+        const Index worth = std::min(receiver.rounds_per_coupling(), options.max_rounds / 10);
+        const double steps = worth < costly ? 1 : static_cast<double>(worth);
+        return spread_now * std::pow(spread_when_computed_ / 10, steps) < options.tolerance;
+    }
+
     void renew_coupling(Receiver& receiver, const Values& power_w, const Values& sinr,
                         const Options& options) {
-        const bool reuses =
-            is_reusable_ && spread(sinr) * spread_when_computed_ / 10 < options.tolerance;
-        is_reusable_ = !reuses;
+        const bool reuses = will_old_coupling_do(receiver, spread(sinr), options);
+        is_reusable_ = true;
+        last_spread_ = spread(sinr);
         if (!reuses) {
             is_precise_ ? receiver.couple<double>(coupling_) : receiver.couple<float>(coupling_);
             spread_when_computed_ = spread(sinr);
@@ -77,6 +107,8 @@ class Exact {
     Coupling coupling_;
     Balance balance_;
     Values shares_;
+    int refinements_ = 0;
+    double last_spread_ = infinity;
     bool is_reusable_ = false;
     bool is_precise_ = false;
     double spread_when_computed_ = infinity;

@@ -58,6 +58,16 @@ class Receiver {
         }
     }
 
+    // Roughly how many rounds without a new F cost as much as one F. A listed F is cheap.
+    [[nodiscard]] Index rounds_per_coupling() const {
+        const Index users = network_.users;
+        Index per_ap = 40 + 4 * users;  // operations, as measured against those of F
+        for (Index group = 0; group < groups_.count(); ++group)
+            per_ap += 2 * groups_.size(group) * groups_.size(group);
+        const Index round = network_.aps * per_ap + users * users * users;
+        return is_dense_ ? users * users * network_.aps / round : 0;
+    }
+
     [[nodiscard]] const Network& network() const { return network_; }
 
    private:
