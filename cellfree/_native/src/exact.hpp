@@ -94,7 +94,7 @@ class Exact {
     void renew_coupling(Receiver& receiver, const Values& power_w, const Values& sinr,
                         const Options& options) {
         const bool reuses = will_old_coupling_do(receiver, spread(sinr), options);
-        is_reusable_ = true;
+        is_reusable_ = !reuses || receiver.rounds_per_coupling() >= costly;
         last_spread_ = spread(sinr);
         if (!reuses) {
             is_precise_ ? receiver.couple<double>(coupling_) : receiver.couple<float>(coupling_);
