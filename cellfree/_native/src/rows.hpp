@@ -19,8 +19,8 @@ inline void dot_rows(double* to, const double* rows, Index count, Index length,
             for (int row = 0; row < Rows; ++row)
                 sums[row] += load(rows + row * length + at) * load(vector + at);
         }
-        double totals[Rows];
-        for (int row = 0; row < Rows; ++row) totals[row] = sum_of(sums[row]);
+        double totals[Rows] = {};
+        for (int row = 0; at > 0 && row < Rows; ++row) totals[row] = sum_of(sums[row]);
         for (; at < length; ++at) {
             for (int row = 0; row < Rows; ++row)
                 totals[row] += rows[row * length + at] * vector[at];

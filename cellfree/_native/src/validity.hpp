@@ -17,13 +17,17 @@ inline bool is_plainly_valid(const Network& network, const double* cap_w, Values
         faults += static_cast<Index>(gain != 0) - static_cast<Index>(gain >= weakest_gain) +
                   static_cast<Index>(gain > 1e100);
     }
-    for (Index ap = 0; ap < network.aps; ++ap) {
-        const double* gain = network.row(ap);
-        if (network.serving == nullptr) {
-            add_multiple(totals.begin(), 1, gain, users);
-        } else {
+    if (network.serving == nullptr) {
+        double ones[rows_in_a_sweep];
+        std::fill_n(ones, rows_in_a_sweep, 1.0);
+        for (Index ap = 0; ap < network.aps; ap += rows_in_a_sweep) {
+            const Index count = std::min<Index>(rows_in_a_sweep, network.aps - ap);
+            mix_rows(totals.begin(), network.row(ap), count, users, ones);
+        }
+    } else {
+        for (Index ap = 0; ap < network.aps; ++ap) {
             for (Index user = 0; user < users; ++user)
-                totals[user] += gain[user] * network.serving[ap * users + user];
+                totals[user] += network.row(ap)[user] * network.serving[ap * users + user];
         }
     }
     for (Index user = 0; user < users; ++user) {
