@@ -81,7 +81,8 @@ def megabytes(size_bytes: float) -> str:
 
 
 def at_least(ratio: float, target: float) -> tuple[str, str]:
-    return f"{ratio:.3g} x faster", f"{target:g} x: {'met' if ratio >= target else 'MISSED'}"
+    rounded = float(f"{ratio:.3g}")  # or thousands would print with an exponent
+    return f"{rounded:,g} x faster", f"{target:,g} x: {'met' if ratio >= target else 'MISSED'}"
 
 
 def at_most(ratio: float, target: float) -> tuple[str, str]:
