@@ -88,7 +88,8 @@ def find(network: Network, task: Task, solver: Solver, stack: Stack | None = Non
     results.fill(np.nan)
     weights = None
     if is_downlink or stack is None or stack.keeps_weights:
-        weights = (np.zeros if stack else np.empty)((*count, users, aps))
+        # The core writes none for a network that it leaves, yet a stack or downlink reads them.
+        weights = (np.zeros if stack or is_downlink else np.empty)((*count, users, aps))
     history = solver.function(kernel())(
         links.gain,
         links.pilots,

@@ -59,6 +59,22 @@ def test_a_solve_that_gives_up_warns_and_is_still_feasible_and_bounded(limit):
     assert solution.sinr.min() <= 2.98015476 <= solution.sinr_upper_bound * (1 + 1e-8)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_solve_that_the_core_gives_up_reads_no_stale_memory(monkeypatch):
+    network, empty = campus(**DOWN), np.empty
+
+    def stale(*arguments, **keywords):
+        array = empty(*arguments, **keywords)
+        if array.dtype == float:
+            array.fill(1e200)
+        return array
+
+    monkeypatch.setattr(np, "empty", stale)
+    with pytest.warns(cellfree.ConvergenceWarning):
+        solution = cellfree.solve(network, max_rounds=2)
+    assert (solution.ap_power_w <= 0.2).all()
+
+
 def test_centralized_max_min_is_the_worst_spectral_radius():
     from cellfree._downlink.precoders import precoders_of
 
