@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import cellfree
-from benchmarks.measure import TARGET_COLUMNS, Row, at_most, duration, print_table, seconds
+from benchmarks.measure import TARGET_COLUMNS, Row, at_most, duration, faster, print_table, seconds
 from cellfree.differentiable import spectral_efficiency
 
 
@@ -86,7 +86,7 @@ def training_step(pilot_length: int, count: int = 256) -> Iterator[Row]:
         work,
         duration(ours),
         f"a dense solve per user: {duration(theirs)}",
-        f"{theirs / ours:.3g} x faster",
+        faster(theirs / ours),
         "",
         f"gradients {apart:.0e} apart",
     )

@@ -80,9 +80,13 @@ def megabytes(size_bytes: float) -> str:
     return f"{size_bytes / 1e6:.3g} MB" if size_bytes < 9.9e8 else f"{size_bytes / 1e9:.3g} GB"
 
 
-def at_least(ratio: float, target: float) -> tuple[str, str]:
+def faster(ratio: float) -> str:
     rounded = float(f"{ratio:.3g}")  # or thousands would print with an exponent
-    return f"{rounded:,g} x faster", f"{target:,g} x: {'met' if ratio >= target else 'MISSED'}"
+    return f"{rounded:,g} x faster"
+
+
+def at_least(ratio: float, target: float) -> tuple[str, str]:
+    return faster(ratio), f"{target:,g} x: {'met' if ratio >= target else 'MISSED'}"
 
 
 def at_most(ratio: float, target: float) -> tuple[str, str]:

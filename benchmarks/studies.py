@@ -18,6 +18,7 @@ from benchmarks.measure import (
     Row,
     at_most,
     duration,
+    faster,
     megabytes,
     print_table,
     seconds,
@@ -100,7 +101,7 @@ def whole_paper() -> Iterator[Row]:
         f"the whole paper, `snakemake --cores {CORES}`",
         duration(ours),
         f"its solves by `gp`: {duration(theirs)}",
-        f"{theirs / ours:.3g} x faster",
+        faster(theirs / ours),
         "",
         f"{runs[0].worst_se_gap:.0e} in SE",
     )
